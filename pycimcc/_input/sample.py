@@ -1,0 +1,125 @@
+"""From columns with gaps to a `Sample` of complete rows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pycimcc._columns import Column, Sample
+from pycimcc._errors import InputError
+from pycimcc._input.options import check_choice
+from pycimcc._input.redundancy import drop_redundant
+from pycimcc._input.vectors import refuse_infinity
+
+# No test in the package means anything on fewer rows.
+MIN_ROWS = 10
+# The tests hold matrices whose side is the number of levels.
+MAX_LEVELS = 1000
+
+
+def make_sample(
+    x_cols: Sequence[Column],
+    y_cols: Sequence[Column],
+    z_cols: Sequence[Column],
+    *,
+    missing: str = "drop",
+    min_rows: int = MIN_ROWS,
+) -> Sample:
+    """Drop incomplete rows, unused levels, and the columns of Z that add nothing."""
+    check_choice("missing", missing, ("drop", "raise"))
+    check_lengths(x_cols, y_cols, z_cols)
+    columns = [*x_cols, *y_cols, *z_cols]
+    total = len(columns[0].values)
+    gaps = _gaps(columns)
+    if gaps and missing == "raise":
+        raise InputError(
+            f'Values are missing in {_count_gaps(gaps)}. Fill them in, or pass missing="drop" '
+            "to leave those rows out."
+        )
+    if gaps:
+        complete = ~np.logical_or.reduce([gap for _, gap in gaps])
+        columns = [replace(column, values=column.values[complete]) for column in columns]
+    n = len(columns[0].values)
+    if n < min_rows:
+        why = f" of {total:,} (values are missing in {_count_gaps(gaps)})" if gaps else ""
+        remedy = "Leave out the columns with most gaps" if gaps else "Pass more observations"
+        raise InputError(
+            f"Too few rows: the test needs at least {min_rows:,} complete rows and has "
+            f"{n:,}{why}. {remedy}."
+        )
+    columns = [c if c.kind == "numeric" else _with_used_levels(c) for c in columns]
+    p, q = len(x_cols), len(y_cols)
+    z, notes = drop_redundant(_with_distinct_names(columns[p + q :]))
+    x, y = _with_distinct_names(columns[:p]), _with_distinct_names(columns[p : p + q])
+    return Sample(x, y, z, n_dropped=total - n, notes=notes)
+
+
+def check_lengths(
+    x_cols: Sequence[Column],
+    y_cols: Sequence[Column],
+    z_cols: Sequence[Column],
+    roles: tuple[str, str, str] = ("x", "y", "z"),
+) -> None:
+    """Raise unless X and Y have columns and all columns have one length."""
+    for role, columns in zip(roles, (x_cols, y_cols), strict=False):
+        if not columns:
+            raise InputError(f"{role} is empty. Pass at least one column of values.")
+    n = len(x_cols[0].values)
+    for role, columns in zip(roles, (x_cols, y_cols, z_cols), strict=True):
+        for column in columns:
+            if len(column.values) != n:
+                name = role if column.name == role else f"{role} (column {column.name!r})"
+                raise InputError(
+                    f"The lengths differ: {roles[0]} has {n:,} rows and {name} has "
+                    f"{len(column.values):,}. Pass one row per observation in each, with NaN "
+                    "for a missing value."
+                )
+
+
+def _gaps(columns: Sequence[Column]) -> list[tuple[str, np.ndarray]]:
+    gaps = []
+    for column in columns:
+        finite = np.isfinite(column.values)
+        if not finite.all():
+            refuse_infinity(column)
+            gaps.append((column.name, ~finite))
+    return gaps
+
+
+def _count_gaps(gaps: list[tuple[str, np.ndarray]]) -> str:
+    return ", ".join(f"{name!r}: {gap.sum():,}" for name, gap in gaps)
+
+
+def _with_used_levels(column: Column) -> Column:
+    codes = column.values.astype(np.intp)
+    used = np.bincount(codes, minlength=len(column.levels)) > 0
+    count, n = int(used.sum()), len(codes)
+    if column.kind == "categorical" and 2 * count > n:
+        raise InputError(
+            f"Column {column.name!r} has {count:,} categories in {n:,} rows, such as "
+            f"{column.levels[codes[0]]!r}, so it looks like an identifier. Leave it out, merge "
+            "its categories, or pass it as numbers."
+        )
+    if count > MAX_LEVELS:
+        raise InputError(
+            f"Column {column.name!r} has {count:,} categories, and the limit is {MAX_LEVELS:,}. "
+            "Merge the rare ones, or pass it as numbers."
+        )
+    if used.all():
+        return column
+    levels = tuple(level for level, keep in zip(column.levels, used, strict=True) if keep)
+    return replace(column, values=(np.cumsum(used) - 1.0)[codes], levels=levels)
+
+
+def _with_distinct_names(columns: Sequence[Column]) -> tuple[Column, ...]:
+    """Results refer to columns by name, so a second "a" becomes "a (2)"."""
+    named: dict[str, Column] = {}
+    for column in columns:
+        name, copy = column.name, 1
+        while name in named:
+            copy += 1
+            name = f"{column.name} ({copy})"
+        named[name] = column if copy == 1 else replace(column, name=name)
+    return tuple(named.values())
