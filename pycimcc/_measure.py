@@ -1,0 +1,195 @@
+"""The maximal nonlinear conditional correlation rho(z) itself."""
+
+from __future__ import annotations
+
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from pycimcc._band import root_mean_square
+from pycimcc._basis import Basis, expand
+from pycimcc._columns import Floats, Sample
+from pycimcc._determined import without_determined
+from pycimcc._diagnostics import diagnose, warn
+from pycimcc._doubts import window_doubts
+from pycimcc._errors import DegenerateWarning, InputError, ReliabilityWarning
+from pycimcc._input import check_choice, check_fraction, check_integer, check_positive, read_sample
+from pycimcc._kernels import KERNELS, KernelName
+from pycimcc._local import FUNCTION_COLUMNS, LOCAL_COLUMNS, build_table, point_columns
+from pycimcc._local_fit import Side, local_fit
+from pycimcc._local_tables import estimate_columns, function_columns, readings
+from pycimcc._measure_result import MaximalCorrelation
+from pycimcc._measure_windows import measure_windows, spline_size
+from pycimcc._points import read_points
+from pycimcc._unit import Transform
+from pycimcc._windows import Windows
+
+__all__ = ["MaximalCorrelation", "maximal_correlation"]
+
+METHOD = "Maximal nonlinear conditional correlation"
+
+
+def maximal_correlation(
+    x: Any,
+    y: Any = None,
+    z: Any = None,
+    *,
+    data: Any = None,
+    at: Any = None,
+    adjust: bool = True,
+    confidence_level: float = 0.95,
+    p: int | None = None,
+    q: int | None = None,
+    basis: Basis | None = None,
+    kernel: KernelName = "gaussian",
+    transform: Transform = "rank",
+    bandwidth: float | None = None,
+    missing: str = "drop",
+) -> MaximalCorrelation:
+    """Estimate rho(z), the largest correlation of any f(X) and g(Y) given Z = z.
+
+    It lies in [0, 1], is 0 only under conditional independence, and for Gaussian data is the
+    absolute partial correlation.
+
+    Parameters
+    ----------
+    x, y, z : array_like, frame, column names or formula
+        The variables, as in `huang_test`.
+    data : frame, optional
+        The table in which names are looked up.
+    at : array_like, dict or frame, optional
+        The points, one per row, in the units and labels of Z. With `adjust`, columns that a dict
+        or frame leaves out are averaged over, and the default is a curve along each column in
+        turn. Without, the default is a grid in every combination of the discrete columns.
+    adjust : bool
+        Whether to remove the effect of Z on X and on Y first, as `mcc_test` does, and correct
+        rho for its upward bias. False gives the estimator of Huang (2010).
+    confidence_level : float
+        The level of the band at each point.
+    p, q : int, optional
+        Only without `adjust`: basis functions for each column of X, and of Y. By default they
+        grow slowly with the rows in a window.
+    basis : {"spline", "histogram", "categories"}, optional
+        Only without `adjust`: the basis, by default B-splines.
+    kernel : {"gaussian", "epanechnikov"}
+        The kernel along each continuous column of Z. Discrete columns are matched exactly.
+    transform : {"rank", "normal", "none"}
+        The map to [0, 1] of Z and, without `adjust`, of X and Y. See `huang_test`.
+    bandwidth : float, optional
+        The bandwidth on [0, 1], by default from Scott's rule.
+    missing : {"drop", "raise"}
+        What to do with incomplete rows.
+
+    Returns
+    -------
+    MaximalCorrelation
+        With arrays `rho`, `lower`, `upper`, `combined` and `coefficients`, and the table `local`.
+
+    Warns
+    -----
+    ReliabilityWarning
+        For thin windows or, without `adjust`, a drift that X and Y share.
+    DegenerateWarning
+        If X or Y is constant or a function of Z. Then rho is 0.
+
+    Examples
+    --------
+    The correlation of x and y is 0 where z is negative, and 0.6 elsewhere.
+
+    >>> import numpy as np
+    >>> e, f, z = np.random.default_rng(0).standard_normal((3, 20_000))
+    >>> x, y = z + e, z + np.where(z < 0, f, 0.6 * e + 0.8 * f)
+    >>> maximal_correlation(x, y, z, at=[-1, 1]).rho.round(1)
+    array([0. , 0.6])
+    """
+    adjust = bool(check_choice("adjust", adjust, (True, False)))
+    check_choice("basis", basis, (*get_args(Basis), None))
+    check_choice("kernel", kernel, KERNELS)
+    check_choice("transform", transform, get_args(Transform))
+    level = check_fraction("confidence_level", confidence_level)
+    bandwidth = None if bandwidth is None else check_positive("bandwidth", bandwidth)
+    p, q = (v if v is None else check_integer(k, v, minimum=2) for k, v in (("p", p), ("q", q)))
+    if adjust and (p or q or basis):
+        raise InputError(
+            "p, q and basis belong to the published estimator, and the adjusted one has its own "
+            "basis. Pass adjust=False with them."
+        )
+
+    sample = read_sample(x, y, z, data=data, missing=missing)
+    points = None if at is None else read_points(at, sample.z, "at")
+    sets = measure_windows(sample, points, transform, KERNELS[kernel], bandwidth, marginal=adjust)
+    if adjust:
+        phi, psi, reason = _adjusted_functions(sample)
+    else:
+        sample, reason = without_determined(sample)
+        phi, psi = (
+            expand(side, basis or "spline", size or spline_size(sets[0], len(side)), transform)
+            for side, size in ((sample.x, p), (sample.y, q))
+        )
+    if reason or not (len(phi) and len(psi)):
+        reason = reason or "the basis of X or of Y is constant"
+        phi = psi = np.zeros((1, sample.nobs))
+    tuning = {"adjust": adjust, "basis": None if adjust else basis or "spline"}
+    tuning |= {"p": len(phi) + 1, "q": len(psi) + 1, "transform": transform}
+    if smoothed := [windows.bandwidth for windows in sets if windows.space.d]:
+        tuning |= {"kernel": kernel, "bandwidth": smoothed[0]}
+    sides = Side.of(phi, sample.x), Side.of(psi, sample.y)
+    return _estimate(sample, sides, sets, level, tuning, reason)
+
+
+def _adjusted_functions(sample: Sample) -> tuple[Floats, Floats, str | None]:
+    """The residual scores (p, n) and (q, n), and the reason if either is empty."""
+    from pycimcc._adjusted import residual_scores
+
+    phi, psi = (residual_scores(side, sample.z).T for side in (sample.x, sample.y))
+    for side, scores in ((sample.x, phi), (sample.y, psi)):
+        if not len(scores):
+            names = ", ".join(repr(column.name) for column in side)
+            return phi, psi, f"{names} is constant or fitted exactly by Z"
+    return phi, psi, None
+
+
+def _estimate(
+    sample: Sample,
+    sides: tuple[Side, Side],
+    sets: list[Windows],
+    level: float,
+    tuning: dict[str, Any],
+    reason: str | None,
+) -> MaximalCorrelation:
+    adjust = tuning["adjust"]
+    fit = local_fit(*sides, sets)
+    local = estimate_columns(fit, level, correct=adjust)
+    masses = np.split(fit.mass, np.cumsum([len(windows) for windows in sets])[:-1])
+    local["density"] = np.concatenate([w.density(m) for w, m in zip(sets, masses, strict=True)])
+    doubts = [] if reason else list(window_doubts(fit, check_drift=not adjust))
+    for doubt in doubts:
+        warn(doubt, ReliabilityWarning)
+    if reason:
+        warn(f"Nothing is left to measure, so rho is 0: {reason}.", DegenerateWarning)
+        local["upper"] = local["lower"]
+    functions = None if reason else build_table(function_columns(fit, *sides), FUNCTION_COLUMNS)
+    return MaximalCorrelation(
+        local=build_table({**local, **_places(sample, sets)}, LOCAL_COLUMNS),
+        functions=functions,
+        effect_size=root_mean_square(fit),
+        confidence_level=level,
+        nobs=sample.nobs,
+        method=METHOD,
+        diagnostics=diagnose(
+            sample, tuning=tuning, doubts=doubts, read_as=readings(sample.z), degenerate=reason
+        ),
+    )
+
+
+def _places(sample: Sample, sets: list[Windows]) -> dict[str, Any]:
+    """Where each window is. Curves along single columns also get `along` and `at`."""
+    tables = []
+    for windows in sets:
+        columns, points = windows.space.columns, windows.coordinates()
+        table = pd.DataFrame(point_columns(columns, points))
+        if len(columns) == 1 < len(sample.z):
+            table = table.assign(along=columns[0].name, at=points[:, 0])
+        tables.append(table)
+    return {str(name): values for name, values in pd.concat(tables, ignore_index=True).items()}
