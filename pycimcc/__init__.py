@@ -1,12 +1,31 @@
 """Conditional independence tests by maximal nonlinear conditional correlation."""
 
+from pycimcc._diagnostics import Diagnostics, Variable
 from pycimcc._errors import DegenerateWarning, InputError, PycimccWarning, ReliabilityWarning
+from pycimcc._hellinger import hellinger_test
+from pycimcc._huang import huang_test
+from pycimcc._measure import MaximalCorrelation, maximal_correlation
+from pycimcc._null import NullLaw
+from pycimcc._result import CITestResult, Dependence
+from pycimcc._spacing import select_spacing
+from pycimcc._tuning import s1_bandwidth
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "CITestResult",
     "DegenerateWarning",
+    "Dependence",
+    "Diagnostics",
     "InputError",
+    "MaximalCorrelation",
+    "NullLaw",
     "PycimccWarning",
     "ReliabilityWarning",
+    "Variable",
+    "hellinger_test",
+    "huang_test",
+    "maximal_correlation",
+    "s1_bandwidth",
+    "select_spacing",
 ]

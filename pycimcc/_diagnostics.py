@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from types import FrameType
 from typing import Any
 
 from pycimcc._columns import Column, Kind, Sample
 from pycimcc._input.vectors import DateColumn
+
+# Unlike warnings.catch_warnings, a context variable is safe when tests run in threads.
+_SILENCED = ContextVar("silenced", default=False)
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,13 @@ class Diagnostics:
         """The names of the columns of "x", "y" or "z"."""
         return tuple(variable.name for variable in self.variables if variable.role == role)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The doubts, and the reason why nothing was left to test if there is one."""
+        if self.degenerate is None:
+            return self.doubts
+        return (*self.doubts, f"Nothing is left to test, so the p-value is 1: {self.degenerate}.")
+
 
 def diagnose(
     sample: Sample,
@@ -96,8 +108,20 @@ def diagnose(
     )
 
 
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Hold back the package's warnings, for callers that report the diagnostics themselves."""
+    token = _SILENCED.set(True)
+    try:
+        yield
+    finally:
+        _SILENCED.reset(token)
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Issue a warning that points at the first caller outside this package."""
+    if _SILENCED.get():
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "pycimcc":

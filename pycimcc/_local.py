@@ -17,7 +17,8 @@ TableSource = Mapping[str, Any] | Callable[[], Mapping[str, Any]]
 LOCAL_COLUMNS = ("where", "density", "n_eff", "rho", "lower", "upper", "share")
 FUNCTION_COLUMNS = ("point", "function", "variable", "value", "label", "score")
 # A column of Z is never stored under one of these names.
-_RESERVED = frozenset((*LOCAL_COLUMNS, "along", "at", "kind", "combined", "rho_raw"))
+_RESERVED = frozenset((*LOCAL_COLUMNS, "along", "at", "kind", "combined"))
+_RESERVED_PREFIX = "rho_raw"
 
 
 def build_table(source: TableSource, first: Sequence[str]) -> pd.DataFrame:
@@ -30,7 +31,7 @@ def point_names(names: Sequence[str]) -> list[str]:
     """The name in `local` of each column of Z: its own, with "z_" in front if that is taken."""
     stored: list[str] = []
     for own in names:
-        name = own
+        name = f"z_{own}" if own.startswith(_RESERVED_PREFIX) else own
         while name in _RESERVED or name in stored or (name != own and name in names):
             name = f"z_{name}"
         stored.append(name)

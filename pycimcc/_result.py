@@ -213,9 +213,8 @@ def degenerate_result(
     sample: Sample, method: str, reason: str, *, hypothesis: str | None = None
 ) -> CITestResult:
     """The result with p = 1, and its warning. `reason` is a clause such as "'x' is constant"."""
-    reason = reason.rstrip(".")
-    warn(f"Nothing is left to test, so the p-value is 1: {reason}.", DegenerateWarning)
-    diagnostics = diagnose(sample, degenerate=reason)
+    diagnostics = diagnose(sample, degenerate=reason.rstrip("."))
+    warn(diagnostics.warnings[0], DegenerateWarning)
     return CITestResult(
         statistic=0.0,
         pvalue=1.0,

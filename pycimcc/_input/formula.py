@@ -61,14 +61,12 @@ def parse_formula(formula: str) -> tuple[tuple[Term, ...], ...]:
     """The terms of X, Y and Z."""
     from formulaic.errors import FormulaicError
     from formulaic.parser import DefaultFormulaParser
+    from formulaic.parser.algos.tokenize import tokenize
 
     context = {"__formulaic_variables_available__": [_REST], "__formulaic_variables_used_lhs__": []}
-    if "-" in re.sub(r"`[^`]*`|\(.*\)|\{.*\}", "", formula):
-        raise InputError(
-            f"The formula {formula!r} holds a minus sign. List the columns to use, write a "
-            "difference as I(a - b), and put `backticks` around a name with a hyphen."
-        )
     try:
+        for token in tokenize(formula):
+            _refuse_model_syntax(token, formula)
         parsed: Any = DefaultFormulaParser(include_intercept=False).get_terms(
             formula, context=context
         )
@@ -82,6 +80,21 @@ def parse_formula(formula: str) -> tuple[tuple[Term, ...], ...]:
     return _terms(parts[0]), _terms(left), _terms(parts[1])
 
 
+def _refuse_model_syntax(token: Any, formula: str) -> None:
+    """In a regression these remove terms or set the intercept. Here they would lose a column."""
+    kind = token.kind.value if token.kind else None
+    if kind == "operator" and "-" in token.token:
+        raise InputError(
+            f"The formula {formula!r} holds a minus sign. List the columns to use, write a "
+            "difference as I(a - b), and put `backticks` around a name with a hyphen."
+        )
+    if kind == "value" and token.token != ".":
+        raise InputError(
+            f"The formula {formula!r} holds the constant {token.token}. If that is a column, put "
+            "`backticks` around its name. To test without Z, leave out the |."
+        )
+
+
 def _terms(side: Any) -> tuple[Term, ...]:
     alone = [term.factors[0] for term in side if len(term.factors) == 1]
     for term in side:
@@ -90,11 +103,7 @@ def _terms(side: Any) -> tuple[Term, ...]:
                 f"The interaction {str(term)!r} is ambiguous. Join the columns with +, which "
                 "already allows for their interactions, or write their product as I(a * b)."
             )
-    return tuple(
-        Term(factor.expr, factor.eval_method.value == "python")
-        for factor in alone
-        if factor.eval_method.value != "literal"
-    )
+    return tuple(Term(factor.expr, factor.eval_method.value == "python") for factor in alone)
 
 
 def _read_term(term: Term, table: Table, used: set[str]) -> Column:

@@ -75,7 +75,7 @@ def _linear_combinations(columns: Sequence[Column]) -> dict[Column, str]:
     design = np.array([np.ones_like(scaled[0]), *scaled]).T
     # Scaling rows keeps exact relations, and stops one shared outlier from imitating one.
     design /= np.abs(design).max(axis=1, keepdims=True)
-    triangle = np.linalg.qr(design, mode="r")
+    triangle = np.asarray(np.linalg.qr(design, mode="r"))
     noise = np.array([0.0, *rounding])
     kept, reasons = [0], {}
     for j, column in enumerate(columns, start=1):

@@ -110,7 +110,7 @@ def _with_used_levels(column: Column) -> Column:
     if used.all():
         return column
     levels = tuple(level for level, keep in zip(column.levels, used, strict=True) if keep)
-    return replace(column, values=(np.cumsum(used) - 1.0)[codes], levels=levels)
+    return replace(column, values=(np.cumsum(used, dtype=np.float64) - 1)[codes], levels=levels)
 
 
 def _with_distinct_names(columns: Sequence[Column]) -> tuple[Column, ...]:

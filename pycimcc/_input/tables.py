@@ -34,6 +34,11 @@ class Table:
 
     def __init__(self, data: Any) -> None:
         self.labels, self._vector = _labels_and_getter(data)
+        self._by_label: dict[object, list[int]] = {}
+        self._by_text: dict[object, list[int]] = {}
+        for position, label in enumerate(self.labels):
+            self._by_label.setdefault(label, []).append(position)
+            self._by_text.setdefault(str(label), []).append(position)
         self._read: dict[tuple[int, bool], Column] = {}
         # Row labels of the pandas columns read so far, to be checked against each other.
         self.indexes: dict[str, pd.Index] = {}
@@ -63,8 +68,7 @@ class Table:
 
     def _positions(self, label: object) -> list[int]:
         """Formulas hold only text, so "3" finds the label 3 when there is no label "3"."""
-        exact = [i for i, each in enumerate(self.labels) if each == label]
-        return exact or [i for i, each in enumerate(self.labels) if str(each) == label]
+        return self._by_label.get(label) or self._by_text.get(label, [])
 
     def _column_at(self, position: int, name: str, as_categories: bool = False) -> Column:
         key = position, as_categories
@@ -91,7 +95,10 @@ class Table:
 
 def _labels_and_getter(data: Any) -> tuple[list[Hashable], Callable[[int], Any]]:
     if isinstance(data, pd.DataFrame):
-        return list(data.columns), lambda position: data.iloc[:, position]
+        names: list[Any] = data.columns.tolist()
+        if data.columns.is_unique and data.columns.nlevels == 1:
+            return names, lambda position: data[names[position]]  # Several times faster than iloc.
+        return names, lambda position: data.iloc[:, position]
     if isinstance(data, np.ndarray) and data.ndim == 2 and not is_table(data):
         matrix = np.asarray(data) if isinstance(data, np.matrix) else data
         return list(range(data.shape[1])), lambda position: matrix[:, position]

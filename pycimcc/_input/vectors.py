@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pycimcc._columns import Column, Floats, Indices
+from pycimcc._columns import Column, Floats
 from pycimcc._errors import InputError
 from pycimcc._input.text import refuse_disguised_numbers, tidy_label
 
@@ -189,7 +189,7 @@ def _numbers_as_categories(column: Column) -> Column:
 
 
 def _categories(
-    name: str, codes: Indices, levels: Iterable[object], *, ordered: bool = False
+    name: str, codes: np.ndarray, levels: Iterable[object], *, ordered: bool = False
 ) -> Column:
     values: Floats = np.where(codes < 0, np.nan, codes)
     return Column(name, "ordered" if ordered else "categorical", values, tuple(map(_label, levels)))
