@@ -9,7 +9,13 @@ import numpy as np
 
 from pycimcc._columns import Column
 from pycimcc._determined import without_determined
-from pycimcc._hellinger_distance import Distance, bootstrap_scores, hellinger_distance, make_axes
+from pycimcc._hellinger_distance import (
+    Distance,
+    bootstrap_scores,
+    hellinger_distance,
+    make_axes,
+    spread_given_z,
+)
 from pycimcc._input import check_choice, check_positive, read_sample
 from pycimcc._local import point_columns
 from pycimcc._local_fit import shares
@@ -119,7 +125,7 @@ def hellinger_test(
         effect_size=_as_correlation(distance, slice(None)),
         local=_slices(distance, sample.z, sample.nobs),
         tuning=tuning,
-        doubts=list(_doubts(distance, null)),
+        doubts=list(_doubts(distance, spread_given_z(axes), null)),
         read_as=readings((*sample.x, *sample.y, *sample.z)),
     )
 
@@ -133,7 +139,7 @@ def _as_correlation(distance: Distance, part: Any) -> float:
 def _slices(distance: Distance, z: tuple[Column, ...], n: int) -> dict[str, Any]:
     """The distance in slices of the first column of Z."""
     values = z[0].values[distance.rows] if z else np.zeros(len(distance.rows))
-    key = values
+    key: Any = values
     if z and not is_discrete(z[0]):
         key = np.searchsorted(np.quantile(values, np.arange(1, SLICES) / SLICES), values)
     parts = [np.flatnonzero(key == each) for each in np.unique(key)]
@@ -147,7 +153,12 @@ def _slices(distance: Distance, z: tuple[Column, ...], n: int) -> dict[str, Any]
     }
 
 
-def _doubts(distance: Distance, null: str) -> Iterator[str]:
+def _doubts(distance: Distance, spread: float, null: str) -> Iterator[str]:
+    if spread < 1:
+        yield (
+            f"Given Z, X and Y spread over at most {spread:.2f} bandwidths, so smoothing alone "
+            "makes them look dependent. Use a smaller bandwidth, or mcc_test."
+        )
     neighbours = np.average(distance.neighbours - 1, weights=distance.weight)
     if null == "normal" and neighbours < FEWEST_NEIGHBOURS:
         yield (

@@ -7,6 +7,8 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
+from scipy.special import ndtri
 
 from pycimcc._bootstrap import draw_neighbours
 from pycimcc._columns import Column, Floats, Indices
@@ -20,6 +22,8 @@ WEIGHT_REACH = 2.0
 # A row adds 1 to its own sums. Where the kernel's negative lobes cancel half of that, the ratio
 # of densities means nothing, and the row gets no weight.
 SMALLEST_SUM = 0.5
+# A median of this many differences is good to 4%. Strata are set this many bandwidths apart.
+SPREAD_ROWS, STRATUM_GAP = 1000, 100.0
 # Exponents of (Kx, Ky, Kz): the densities of xyz, xz, yz and z, and the terms of the null mean.
 DENSITIES = [(1, 1, 1), (1, 0, 1), (0, 1, 1), (0, 0, 1)]
 SQUARES = [(a, b, 2) for a in range(3) for b in range(3)]
@@ -72,8 +76,12 @@ def hellinger_distance(axes: Sequence[Axis], bandwidth: float) -> Distance:
     xyz, xz, yz, z = sums[:4]
     expected = xz * yz / z
     factor = weight[rows] / (xyz * (np.sqrt(xyz) + np.sqrt(expected)) ** 2)
-    null_terms = factor * sum_of_squared_products(xz / z, yz / z, sums[4:].reshape(3, 3, len(rows)))
-    std = null_std(null_terms, xyz, sum(not axis.discrete for axis in axes))
+    squares = sums[4:].reshape(3, 3, len(rows))
+    null_terms = factor * sum_of_squared_products(xz / z, yz / z, squares)
+    dx, dy, dz = (sum(a.group == group and not a.discrete for a in axes) for group in range(3))
+    overlap = kernel_constants()[0] ** (dx + dy + dz) * xyz
+    overlap *= centring_factor(squares[:, 0], dx) * centring_factor(squares[0], dy)
+    std = float(np.sqrt(2 * null_terms**2 @ overlap))
     return Distance(rows, weight[rows], factor * (xyz - expected) ** 2, null_terms, xyz, std)
 
 
@@ -93,17 +101,47 @@ def sum_of_squared_products(mean_x: Floats, mean_y: Floats, squares: Floats) -> 
     return np.asarray(np.maximum(np.einsum("am,bm,abm->m", x, y, squares), 0.0))
 
 
-def null_std(null_terms: Floats, neighbours: Floats, d: int) -> float:
-    """The spread of a sum of squared normals, each correlated with those of its neighbours."""
-    return float(np.sqrt(2 * kernel_overlap() ** d * (null_terms**2 @ neighbours)))
+def centring_factor(squares: Floats, d: int) -> Floats:
+    """The effect (m,) on the variance of centring Kx or Ky, from sums (3, m) of its powers.
+
+    Smoothing over c cells has trace c and squared trace kappa c, and centring takes 1 from each.
+    The factor is (1 - s / kappa) / (1 - s)^2 with s = 1 / c, and tends to 1 as h tends to 0.
+    """
+    count, first, second = np.maximum(squares, SMALLEST_SUM)
+    s = np.minimum(first**2 / (count * second), 1 - 0.5 / count.max(initial=1.0))
+    return np.asarray(np.maximum((1 - s / kernel_constants()[1] ** d) / (1 - s) ** 2, 1.0))
 
 
 @cache
-def kernel_overlap() -> float:
-    """The integral of the kernel's squared autocorrelation, over the integral of the kernel."""
-    kernel = fourth_order(np.linspace(-12, 12, 241))  # The trapezoid rule is exact to rounding.
-    autocorrelation = np.convolve(kernel, kernel) / (kernel @ kernel)
-    return float(autocorrelation @ autocorrelation / kernel.sum())
+def kernel_constants() -> tuple[float, float]:
+    """K(0) C3 / C1^2 and kappa = C3 / C1, where C1 and C3 integrate K^2 and (K * K)^2."""
+    u, step = np.linspace(-12, 12, 241, retstep=True)  # The trapezoid rule is exact to rounding.
+    peak = 1 / (step * fourth_order(u).sum())
+    kernel = peak * fourth_order(u)
+    c1, c3 = (step * k @ k for k in (kernel, step * np.convolve(kernel, kernel)))
+    return float(peak * c3 / c1**2), float(c3 / c1)
+
+
+def spread_given_z(axes: Sequence[Axis]) -> float:
+    """The spread, in bandwidths, of X or of Y given Z, whichever is the larger.
+
+    It comes from the differences between neighbours in Z, and for several columns it is the
+    smallest. It is infinite where nothing is smoothed.
+    """
+    if all(axis.discrete for axis in axes if axis.group == 2):
+        return np.inf
+    z = np.column_stack(
+        [a.values * (STRATUM_GAP if a.discrete else 1) for a in axes if a.group == 2]
+    )
+    rows = np.arange(0, len(z), max(1, len(z) // SPREAD_ROWS))
+    nearest = np.asarray(KDTree(z).query(z[rows], k=2)[1])
+    other = np.where(nearest[:, 0] == rows, nearest[:, 1], nearest[:, 0])
+    gaps = [np.inf, np.inf]
+    for axis in axes:
+        if axis.group < 2 and not axis.discrete:
+            gap = np.median(np.abs(axis.values[rows] - axis.values[other]))
+            gaps[axis.group] = min(gaps[axis.group], gap)
+    return float(max(gaps) / (2**0.5 * ndtri(0.75)))
 
 
 def bootstrap_scores(

@@ -139,8 +139,8 @@ def huang_test(
     if not fit.ranks.all(axis=1).any():
         return degenerate_result(sample, METHOD, "in no window do the bases of X and Y both vary")
 
-    tuning = {"basis": basis, "p": len(left.functions) + 1, "q": len(right.functions) + 1}
-    tuning |= {"transform": transform, "windows": len(windows)}
+    tuning: dict[str, Any] = {"p": len(left.functions) + 1, "q": len(right.functions) + 1}
+    tuning |= {"basis": basis, "transform": transform, "windows": len(windows)}
     if windows.space.d:
         tuning |= {"kernel": kernel, "bandwidth": windows.bandwidth}
     doubts = list(window_doubts(fit))

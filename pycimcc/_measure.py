@@ -130,7 +130,7 @@ def maximal_correlation(
     if reason or not (len(phi) and len(psi)):
         reason = reason or "the basis of X or of Y is constant"
         phi = psi = np.zeros((1, sample.nobs))
-    tuning = {"adjust": adjust, "basis": None if adjust else basis or "spline"}
+    tuning: dict[str, Any] = {"adjust": adjust, "basis": None if adjust else basis or "spline"}
     tuning |= {"p": len(phi) + 1, "q": len(psi) + 1, "transform": transform}
     if smoothed := [windows.bandwidth for windows in sets if windows.space.d]:
         tuning |= {"kernel": kernel, "bandwidth": smoothed[0]}

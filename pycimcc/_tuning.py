@@ -9,8 +9,11 @@ from scipy.optimize import minimize_scalar
 from scipy.special import ndtr, roots_legendre
 
 from pycimcc._columns import Floats
+from pycimcc._input import check_integer, check_positive
 from pycimcc._kernels import GAUSSIAN, Kernel
 from pycimcc._windows import check_window_count
+
+__all__ = ["s1_bandwidth"]
 
 # (S1) keeps the points 0.143 h^0.121 from the boundary, and searches h in (0, 0.5].
 MARGIN_FACTOR, MARGIN_EXPONENT, MAX_BANDWIDTH = 0.143, 0.121, 0.5
@@ -43,7 +46,26 @@ def s1_risk(h: float, n: float, d: int) -> float:
 
 @lru_cache(maxsize=256)
 def s1_bandwidth(n: float, d: int = 1) -> float:
-    """The Gaussian bandwidth that minimises (S1)."""
+    """The default bandwidth of `huang_test`: the minimiser of the paper's criterion (S1).
+
+    Parameters
+    ----------
+    n : float
+        The number of rows, or with discrete columns in Z the mean number in a stratum.
+    d : int
+        The number of continuous columns in Z.
+
+    Returns
+    -------
+    float
+        The bandwidth of the Gaussian kernel on [0, 1].
+
+    Examples
+    --------
+    >>> round(s1_bandwidth(10_000), 4)
+    0.0594
+    """
+    n, d = check_positive("n", n), check_integer("d", d)
     best = minimize_scalar(
         s1_risk,
         bounds=(1e-3, MAX_BANDWIDTH),
