@@ -1,0 +1,96 @@
+"""What the R package calls through reticulate. It needs no rpy2.
+
+Only plain values cross, and errors and warnings are part of the reply, so that R can raise them
+as its own conditions whatever the version of reticulate.
+"""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+import pycimcc
+from pycimcc._errors import DegenerateWarning, InputError, PycimccWarning, ReliabilityWarning
+from pycimcc._input import read_sample
+from pycimcc._input.options import suggest
+from pycimcc._plain import to_plain
+from pycimcc.r._rows import OWN_TESTS, check_seed, own_row, select_tests
+from pycimcc.r._wire import LazyTable, Wire, decode_column, decode_option, encode_sample
+
+# Raised together with `protocol` in r_bridge/R/python.R when a request or a reply changes.
+PROTOCOL = 1
+
+_WARNING_KINDS: dict[type, str] = {
+    ReliabilityWarning: "reliability",
+    DegenerateWarning: "degenerate",
+    PycimccWarning: "input",
+}
+
+Sides = Sequence[Sequence[Wire]]
+
+
+def serve(task: str, request: dict[str, Any]) -> dict[str, Any]:
+    """Run a task. The reply has its `warnings`, and its `value` or its `error`."""
+    tasks: dict[str, Callable[..., Any]] = {"one": _one, "many": _many, "compare": _compare}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", PycimccWarning)
+        try:
+            reply = {"value": tasks[task](**request)}
+        except InputError as error:
+            reply = {"error": {"kind": "input", "message": str(error)}}
+        except Exception as error:
+            reply = {"error": {"kind": "python", "message": f"{type(error).__name__}: {error}"}}
+    issued = [
+        {"kind": _WARNING_KINDS.get(each.category, "python"), "message": str(each.message)}
+        for each in caught
+    ]
+    return {**reply, "warnings": issued}
+
+
+def _one(name: str, sides: Sides, options: Sequence[Wire], seed: int) -> dict[str, Any]:
+    """One result, and whether it drew on `seed`, in which case R moves its stream on."""
+    function = getattr(pycimcc, name)
+    keywords = _read_options(function, options)
+    generator = np.random.default_rng(seed)
+    before = generator.bit_generator.state
+    if "rng" in inspect.signature(function).parameters and keywords.get("rng") is None:
+        keywords["rng"] = generator
+    elif "rng" in keywords:
+        keywords["rng"] = check_seed(keywords["rng"])
+    result = function(*_decode(sides), **keywords)
+    return {"result": result.to_dict(), "used_seed": generator.bit_generator.state != before}
+
+
+def _many(hypotheses: Any, columns: Sequence[Wire], options: Sequence[Wire]) -> Any:
+    keywords = _read_options(pycimcc.mcc_tests, options)
+    return to_plain(pycimcc.mcc_tests(hypotheses, LazyTable(columns), **keywords))
+
+
+def _compare(
+    sides: Sides, tests: list[str] | None, peers: list[str], missing: str, seed: Any
+) -> dict[str, Any]:
+    """The tests to run, the rows of our own, and the sample on which R runs the others."""
+    names, seed = select_tests(tests, peers), check_seed(seed)
+    sample = read_sample(*_decode(sides), missing=missing)
+    rows = {name: own_row(name, sample, tests is not None) for name in names if name in OWN_TESTS}
+    return {"tests": names, "rows": rows, "sample": encode_sample(sample), "seed": seed}
+
+
+def _decode(sides: Sides) -> list[Any]:
+    return [[decode_column(wire) for wire in side] for side in sides]
+
+
+def _read_options(function: Callable[..., Any], options: Sequence[Wire]) -> dict[str, Any]:
+    parameters = inspect.signature(function).parameters.values()
+    known = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY and p.name != "data"]
+    for name in (option["name"] for option in options):
+        if name not in known:
+            raise InputError(
+                f"{function.__name__} has no option {name!r}.{suggest(name, known)} "
+                f"Its options are: {', '.join(known)}."
+            )
+    return {option["name"]: decode_option(option) for option in options}

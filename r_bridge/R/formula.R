@@ -1,0 +1,103 @@
+# Formulas y ~ x | z1 + z2, with `subset` and `na.action`.
+
+# `rows` is the unevaluated `subset`. With `keep_spacing`, for time series, no row is removed
+# from between two others, so that lags keep their meaning.
+read_formula <- function(formula, data, rows, na_action, keep_spacing = FALSE) {
+  data <- as_data(data)
+  env <- environment(formula)
+  read <- function(terms) concatenate(lapply(terms, read_term, data, env))
+  sides <- check_sides(lapply(formula_terms(formula, data), read))
+  frame <- as_frame(all_columns(sides))
+  if (!is.null(rows)) frame <- take_rows(frame, evaluate(rows, data, env), keep_spacing)
+  before <- nrow(frame)
+  if (!is.null(na_action)) {
+    acted <- match.fun(na_action)(frame)
+    if (!keep_spacing || nrow(acted) == before) frame <- acted
+  }
+  role <- factor(rep(names(sides), lengths(sides)), names(sides))
+  c(split(as.list(frame), role), n_dropped = before - nrow(frame))
+}
+
+# The expressions of X, Y and Z. "." is every column of `data` that the formula does not name.
+formula_terms <- function(formula, data) {
+  right <- formula[[length(formula)]]
+  parts <- if (is_call_to(right, "|")) as.list(right)[-1] else list(right, 1)
+  if (length(formula) != 3 || any(vapply(c(formula[[2]], parts), has_bar, TRUE))) {
+    stop_input("The formula must have the form y ~ x | z1 + z2, with at most one |.")
+  }
+  rest <- lapply(setdiff(names(data), c(all.vars(formula), "")), as.name)
+  list(
+    x = side_terms(parts[[1]], rest), y = summands(formula[[2]]), z = side_terms(parts[[2]], rest)
+  )
+}
+
+is_call_to <- function(expression, name) {
+  is.call(expression) && identical(expression[[1]], as.name(name))
+}
+
+has_bar <- function(side) {
+  is_call_to(side, "|") ||
+    (is_call_to(side, "(") || is_call_to(side, "+")) && any(vapply(as.list(side), has_bar, TRUE))
+}
+
+summands <- function(side) {
+  if (is_call_to(side, "+")) do.call(c, lapply(as.list(side)[-1], summands)) else list(side)
+}
+
+side_terms <- function(side, rest) {
+  dot <- call("(", Reduce(function(a, b) call("+", a, b), rest, 1))
+  side <- do.call(substitute, list(side, list(. = dot)))
+  terms <- tryCatch(stats::terms(stats::as.formula(call("~", side))), error = function(condition) {
+    stop_input("Cannot read the formula: ", conditionMessage(condition), ". Write y ~ x | z1 + z2.")
+  })
+  uses <- attr(terms, "factors")
+  if (length(uses) == 0) {
+    return(list())
+  }
+  alone <- rowSums(uses[, attr(terms, "order") == 1, drop = FALSE]) > 0
+  if (any(uses[!alone, ] > 0) || !is.null(attr(terms, "offset"))) {
+    stop_input(
+      "Interactions and offsets have no meaning here. Join the columns with +, which already ",
+      "allows for their interactions, or write a product as I(a * b)."
+    )
+  }
+  as.list(attr(terms, "variables"))[-1][alone]
+}
+
+read_term <- function(term, data, env) {
+  # C(g) declares categories in the Python package's formulas.
+  if (is_call_to(term, "C") && length(term) == 2) {
+    return(lapply(read_term(term[[2]], data, env), factor))
+  }
+  flatten_columns(evaluate(term, data, env), term_label(term))
+}
+
+term_label <- function(term) if (is.name(term)) as.character(term) else deparse1(term)
+
+evaluate <- function(expression, data, env) {
+  used <- all.vars(expression)
+  for (name in intersect(used, names(data))) check_column(name, data)
+  value <- tryCatch(eval(expression, data, env), error = identity)
+  if (!inherits(value, "error") && !is.function(value) && !is.null(value)) {
+    return(value)
+  }
+  undefined <- Filter(function(name) is.function(get0(name, env, ifnotfound = c)), used)
+  if (!is.null(data)) lapply(undefined, check_column, data)
+  reason <- if (inherits(value, "error")) conditionMessage(value) else "it holds no data"
+  stop_input("Cannot use ", quoted(term_label(expression)), ": ", reason, ".")
+}
+
+take_rows <- function(frame, subset, keep_spacing) {
+  n <- nrow(frame)
+  if (is.logical(subset) && length(subset) == n) {
+    subset <- which(subset)
+  } else if (!is.numeric(subset) || !isTRUE(all(abs(subset) <= n))) {
+    stop_input("`subset` must be row numbers, or TRUE or FALSE for each of the ", n, " rows.")
+  }
+  rows <- seq_len(n)[subset]
+  if (keep_spacing && length(rows) > 0) {
+    span <- min(rows):max(rows)
+    rows <- replace(span, !span %in% rows, NA)
+  }
+  as_frame(lapply(frame, `[`, rows))
+}

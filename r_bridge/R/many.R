@@ -1,0 +1,122 @@
+#' Many tests on one data frame
+#'
+#' Runs [mcc_test()] for each hypothesis and adjusts the p-values. Each test drops its own
+#' incomplete rows, tests with the same Z share their work, and a test that fails gives a row
+#' with the reason.
+#'
+#' @param hypotheses A list of formulas `y ~ x | z`, or of lists `list(x, y, z)` of column names.
+#'   Its names label the rows. Leave it out to test every pair of columns.
+#' @param data A data frame or a matrix.
+#' @param ... Options, by name:
+#'   * `pairs`: without `hypotheses`, the names of the columns to pair. By default, all.
+#'   * `given = "."`: without `hypotheses`, the names of the columns to condition on. `"."` is
+#'     the other columns of `pairs`, and `NULL` gives unconditional tests.
+#'   * `adjust = "holm"`: a method of statsmodels, such as `"fdr_bh"`, or `NULL`.
+#'   * `alpha = 0.05`: the level at which an adjusted p-value rejects.
+#'   * `missing = "drop"`: with `"raise"`, a test whose columns have missing values fails.
+#'   * `n_jobs`, `progress`, `cache_bytes`: the number of Python workers, whether to show a
+#'     progress bar, and the memory that shared work may hold.
+#' @return A data frame with one row per hypothesis: `x`, `y`, `z`, `statistic`, `p.value`,
+#'   `p.adjusted`, `reject`, `effect_size`, `nobs`, `where`, `kind`, `warning` and `error`.
+#'   `plot()` draws it as a heat map, in which a dot marks a rejection.
+#' @examplesIf pycimcc_available()
+#' table <- mcc_tests(data = airquality[1:4])
+#' table[c("x", "y", "p.adjusted", "reject")]
+#' plot(table)
+#' @export
+mcc_tests <- function(hypotheses = NULL, data = NULL, ...) {
+  if (is.null(data) && length(dim(hypotheses)) == 2) {
+    return(mcc_tests(NULL, hypotheses, ...))
+  }
+  if (is.null(data)) stop_input("mcc_tests needs the frame that holds the columns: pass `data`.")
+  data <- as_data(data)
+  if (inherits(hypotheses, "formula")) hypotheses <- list(hypotheses)
+  columns <- column_store(data)
+  named <- if (!is.null(hypotheses)) unname(lapply(hypotheses, name_hypothesis, data, columns))
+  table <- from_table(call_python(
+    "many",
+    hypotheses = named, columns = columns$encoded(), options = encode_options(list(...))
+  ))
+  names(table)[match(c("pvalue", "pvalue_adjusted"), names(table))] <- c("p.value", "p.adjusted")
+  if (!is.null(names(hypotheses))) {
+    rownames(table) <- make.unique(fill_names(names(hypotheses), "", nrow(table)))
+  }
+  structure(table, class = c("pycimcc_tests", "data.frame"), format = result_format)
+}
+
+# The columns that go to Python: those of `data`, and the terms that formulas compute.
+# A column that cannot be read is stored as its error, which then fails only the tests that use it.
+column_store <- function(data) {
+  stored <- list()
+  add <- function(name, columns) {
+    columns <- tryCatch(columns, pycimcc_error = function(e) stats::setNames(list(e), name))
+    vapply(seq_along(columns), function(j) add_one(names(columns)[j], columns[[j]]), "")
+  }
+  add_one <- function(name, values) {
+    while (name %in% names(stored) && !identical(stored[[name]], values)) name <- paste0(name, "'")
+    stored[[name]] <<- values
+    name
+  }
+  encode <- function(values, name) {
+    tryCatch(
+      if (inherits(values, "error")) stop(values) else encode_column(values, name),
+      pycimcc_error = function(e) list(name = as_utf8(name), error = as_utf8(conditionMessage(e)))
+    )
+  }
+  names(data) <- fill_names(names(data), "V", length(data))
+  for (name in unique(names(data))) add(name, select_columns(data, name))
+  list(add = add, encoded = function() unname(Map(encode, stored, names(stored))))
+}
+
+# The names of the columns of X, Y and Z. Text goes to Python as it is, and R never parses it.
+name_hypothesis <- function(hypothesis, data, columns) {
+  if (inherits(hypothesis, "formula")) {
+    add <- function(term) {
+      columns$add(term_label(term), read_term(term, data, environment(hypothesis)))
+    }
+    hypothesis <- lapply(formula_terms(hypothesis, data), function(side) unlist(lapply(side, add)))
+  } else if (is.character(hypothesis) && length(hypothesis) == 1) {
+    return(as_utf8(hypothesis))
+  } else if (all(names(hypothesis) %in% c("x", "y", "z")) && !is.null(names(hypothesis))) {
+    hypothesis <- as.list(hypothesis)[c("x", "y", "z")]
+  }
+  unname(lapply(hypothesis, function(names) as.list(as_utf8(names))))
+}
+
+#' @rdname mcc_tests
+#' @param x A table made by `mcc_tests()`.
+#' @export
+plot.pycimcc_tests <- function(x, ...) {
+  labels <- unique(c(x$x, x$y))
+  # Of several tests of one pair, the one with the largest p-value is drawn last, and so is seen.
+  table <- x[order(x$p.value, na.last = FALSE), ]
+  across <- match(rbind(table$x, table$y), labels)
+  down <- match(rbind(table$y, table$x), labels)
+  saved <- graphics::par(mar = c(label_margin(labels), label_margin(labels), 1, 7), las = 2)
+  on.exit(graphics::par(saved))
+  limits <- c(0.5, length(labels) + 0.5)
+  graphics::plot(NULL, xlim = limits, ylim = rev(limits), axes = FALSE, ann = FALSE)
+  for (side in 1:2) graphics::axis(side, seq_along(labels), labels, tick = FALSE)
+  bounds <- c(1e-10, 1e-6, 1e-3, 0.05, 1)
+  shades <- grDevices::hcl.colors(length(bounds), "Blues 3")
+  shades[length(shades)] <- "grey92"
+  fill <- shades[findInterval(table$p.adjusted, bounds, left.open = TRUE) + 1]
+  graphics::rect(
+    across - 0.5, down - 0.5, across + 0.5, down + 0.5,
+    col = rep(fill, each = 2), border = "white"
+  )
+  last <- !duplicated(cbind(across, down), fromLast = TRUE)
+  symbol <- rep(ifelse(is.na(table$p.value), 4, ifelse(table$reject, 21, NA)), each = 2)
+  graphics::points(across[last], down[last], pch = symbol[last], bg = "white")
+  graphics::legend(
+    "topleft", paste("<=", vapply(bounds, format, "")),
+    fill = shades, title = "adjusted p", inset = c(1, 0), xpd = TRUE, bty = "n"
+  )
+  invisible(x)
+}
+
+# The lines of margin that horizontal labels need, unless they would crowd out the plot.
+label_margin <- function(labels) {
+  inches <- min(max(graphics::strwidth(labels, "inches")), graphics::par("fin")[1] / 2.5)
+  inches / graphics::par("csi") + 1.5
+}

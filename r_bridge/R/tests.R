@@ -1,0 +1,173 @@
+# The public tests. Each is a generic whose two methods read the data and hand over to Python,
+# which holds the defaults of the options and checks them.
+
+default_method <- function(name, build = new_test) {
+  function(x, y, z = NULL, ..., data = NULL) {
+    written <- list(x = substitute(x), y = substitute(y), z = substitute(z))
+    build(call_one(name, read_arguments(x, y, z, data, written), list(...)))
+  }
+}
+
+formula_method <- function(name, build = new_test, keep_spacing = FALSE) {
+  function(formula, data = NULL, subset = NULL, na.action = NULL, ...) {
+    if (keep_spacing) refuse_closed_gaps(data)
+    sides <- read_formula(formula, data, substitute(subset), na.action, keep_spacing)
+    build(call_one(name, sides, list(...)))
+  }
+}
+
+#' Test conditional independence
+#'
+#' Tests whether X and Y are independent given Z, against dependence of any form. It needs no
+#' tuning and no seed. The effect of Z on X and on Y is removed by regression, and what is left
+#' is searched for correlation, over all rows and in windows along Z.
+#'
+#' @param x,y,z The variables: vectors, matrices or data frames, or names of columns of `data`.
+#'   Without `z` the test is unconditional. Factors and characters are categories, ordered
+#'   factors keep their order, and logicals, dates and durations are numbers.
+#' @param formula A formula `y ~ x | z1 + z2`. Each part may have several terms, `factor(g)`
+#'   declares categories, and `.` is every column of `data` that is not named.
+#' @param data A data frame, a list or a matrix.
+#' @param subset The rows to use, as in [lm()].
+#' @param na.action A function such as [na.fail()]. By default, incomplete rows are dropped and
+#'   counted.
+#' @param ... The option `missing`, by name: `"drop"`, or `"raise"` to refuse incomplete rows.
+#' @return A list of class `htest`: see [pycimcc_result].
+#' @section Conditions:
+#' Errors have the class `pycimcc_error`, and one of `pycimcc_input_error`, `pycimcc_setup_error`
+#' and `pycimcc_python_error`. Warnings have the class `pycimcc_warning`. A
+#' `pycimcc_reliability_warning` gives a reason to doubt the p-value, a
+#' `pycimcc_degenerate_warning` says that X or Y is constant or fixed by Z, and a
+#' `pycimcc_input_warning` that a column may have been misread or could not be used.
+#' @seealso [install_pycimcc()] to set up Python, and [compare_ci_tests()].
+#' @examplesIf pycimcc_available()
+#' mcc_test(Ozone ~ Wind | Temp, data = airquality)
+#' with(iris, mcc_test(Sepal.Width, Petal.Width, Species))
+#' @export
+mcc_test <- function(x, ...) UseMethod("mcc_test")
+
+#' @rdname mcc_test
+#' @export
+mcc_test.default <- default_method("mcc_test")
+
+#' @rdname mcc_test
+#' @export
+mcc_test.formula <- formula_method("mcc_test")
+
+#' Huang's test, as published
+#'
+#' Sums the squared largest canonical correlations of basis functions of X and of Y over kernel
+#' windows in Z. It needs thousands of rows, and rejects a true null hypothesis too often when X
+#' and Y both move with Z, which [mcc_test()] does not.
+#'
+#' @inheritParams mcc_test
+#' @param ... Options, by name:
+#'   * `null = "exact"`: the limit law, its `"normal"` approximation, or the local `"bootstrap"`.
+#'   * `p = 2`, `q = 2`: basis functions for each column of X, and of Y.
+#'   * `basis = "histogram"`: or `"spline"` or `"categories"`.
+#'   * `kernel = "gaussian"`: or `"epanechnikov"`.
+#'   * `transform = "rank"`: the map of each column to the unit interval; or `"normal"` or `"none"`.
+#'   * `bandwidth`, `spacing`: the width of the windows, and their distance, on that interval.
+#'   * `points`: the windows' centres in the units of Z, as a vector, matrix, list or data frame.
+#'   * `n_resamples`, `rng`: the size and the seed of the bootstrap. Without `rng`, the seed is
+#'     drawn from R's stream, so [set.seed()] governs it.
+#'   * `missing`: as in [mcc_test()].
+#' @inherit mcc_test return
+#' @references Huang, T.-M. (2010). Testing conditional independence using maximal nonlinear
+#'   conditional correlation. *Annals of Statistics* 38(4), 2047-2091.
+#' @examplesIf pycimcc_available()
+#' set.seed(1)
+#' huang_test(mag ~ depth | long, data = quakes, null = "bootstrap")
+#' @export
+huang_test <- function(x, ...) UseMethod("huang_test")
+
+#' @rdname huang_test
+#' @export
+huang_test.default <- default_method("huang_test")
+
+#' @rdname huang_test
+#' @export
+huang_test.formula <- formula_method("huang_test")
+
+#' The Hellinger distance test of Su and White
+#'
+#' Compares kernel estimates of the joint density with and without conditional independence. It
+#' is the test that Huang (2010) compares with, and suits three or four columns in all.
+#'
+#' @inheritParams mcc_test
+#' @param ... Options, by name:
+#'   * `null = "normal"`: the asymptotic law, or the local `"bootstrap"`.
+#'   * `bandwidth`: in standard deviations, by default `n^(-1 / 8.5)`.
+#'   * `n_resamples`, `rng`, `missing`: as in [huang_test()].
+#' @inherit mcc_test return
+#' @examplesIf pycimcc_available()
+#' hellinger_test(mag ~ depth | long, data = quakes)
+#' @export
+hellinger_test <- function(x, ...) UseMethod("hellinger_test")
+
+#' @rdname hellinger_test
+#' @export
+hellinger_test.default <- default_method("hellinger_test")
+
+#' @rdname hellinger_test
+#' @export
+hellinger_test.formula <- formula_method("hellinger_test")
+
+#' Maximal nonlinear conditional correlation
+#'
+#' Estimates rho(z), the largest correlation of any f(X) and g(Y) given Z = z, with a confidence
+#' band. For Gaussian data it is the absolute partial correlation.
+#'
+#' @inheritParams mcc_test
+#' @param ... Options, by name:
+#'   * `at`: the points in the units of Z, as a vector, matrix, list or data frame.
+#'   * `adjust = TRUE`: remove the effect of Z first, as [mcc_test()] does. `FALSE` gives the
+#'     published estimator, with the options `p`, `q` and `basis`.
+#'   * `confidence_level = 0.95`: the level of the band at each point.
+#'   * `kernel`, `transform`, `bandwidth`, `missing`: as in [huang_test()].
+#' @return A list with `rho`, `lower` and `upper` at each point: see [pycimcc_result].
+#' @examplesIf pycimcc_available()
+#' maximal_correlation(Ozone ~ Wind | Temp, data = airquality, at = c(70, 80, 90))
+#' @export
+maximal_correlation <- function(x, ...) UseMethod("maximal_correlation")
+
+#' @rdname maximal_correlation
+#' @export
+maximal_correlation.default <- default_method("maximal_correlation", new_measure)
+
+#' @rdname maximal_correlation
+#' @export
+maximal_correlation.formula <- formula_method("maximal_correlation", new_measure)
+
+#' Test for nonlinear Granger causality
+#'
+#' Tests whether the past of `cause` says anything about `effect` beyond the past of `effect`
+#' and of `z`. The series must be stationary, and their rows equally spaced and in time order.
+#'
+#' Missing values never shift the lags: the lags are taken first, and then each time point with
+#' a gap in its values or its lags is dropped. So pass the series with their `NA`: what
+#' [na.omit()] has shortened is refused. Rows outside `subset` count as gaps, and `na.action` may
+#' fill gaps or refuse them, but removes no rows.
+#'
+#' @inheritParams mcc_test
+#' @param cause,effect,z The series: vectors, `ts` objects, matrices or data frames, or names of
+#'   columns of `data`. `z` holds further series, if any, whose past is conditioned on.
+#' @param formula A formula `effect ~ cause` or `effect ~ cause | z1 + z2`.
+#' @param ... Options, by name: `lags = 1`, the number of past values, and `missing`.
+#' @inherit mcc_test return
+#' @examplesIf pycimcc_available()
+#' granger_test(FTSE ~ DAX, data = diff(log(EuStockMarkets)))
+#' @export
+granger_test <- function(cause, ...) UseMethod("granger_test")
+
+#' @rdname granger_test
+#' @export
+granger_test.default <- function(cause, effect, z = NULL, ..., data = NULL) {
+  written <- list(cause = substitute(cause), effect = substitute(effect), z = substitute(z))
+  refuse_closed_gaps(data, cause, if (!missing(effect)) effect, z)
+  new_test(call_one("granger_test", read_arguments(cause, effect, z, data, written), list(...)))
+}
+
+#' @rdname granger_test
+#' @export
+granger_test.formula <- formula_method("granger_test", keep_spacing = TRUE)

@@ -1,0 +1,4 @@
+library(testthat)
+library(pycimcc)
+
+test_check("pycimcc")
