@@ -148,6 +148,7 @@ run_bnlearn <- function(x, y, z) {
 }
 
 # RCIT calls momentchi2 without importing it, so that package must be on the search path.
+# Without `seed` it reseeds from the clock.
 fourier_test <- function(name) {
   function(x, y, z) {
     if (!"package:momentchi2" %in% search()) {
@@ -155,7 +156,7 @@ fourier_test <- function(name) {
       on.exit(detach("package:momentchi2"))
     }
     test <- getExportedValue("RCIT", name)
-    result <- test(as_matrix(x, "x"), as_matrix(y, "y"), matrix_or_null(z))
+    result <- test(as_matrix(x, "x"), as_matrix(y, "y"), matrix_or_null(z), seed = draw_seed())
     list(statistic = result$Sta, p.value = result$p)
   }
 }

@@ -29,8 +29,8 @@ direct <- alist(
   },
   "energy::pdcor.test" = htest(energy::pdcor.test(x, y, z, R = 199)),
   "bnlearn::ci.test" = htest(bnlearn::ci.test("x", "w", c("z", "y"), data = d[1:4])),
-  "RCIT::RCoT" = with_momentchi2(RCIT::RCoT(x, y, z)),
-  "RCIT::RCIT" = with_momentchi2(RCIT::RCIT(x, y, z)),
+  "RCIT::RCoT" = with_momentchi2(RCIT::RCoT(x, y, z, seed = draw_seed())),
+  "RCIT::RCIT" = with_momentchi2(RCIT::RCIT(x, y, z, seed = draw_seed())),
   "RCIT::KCIT" = c(NA, RCIT::KCIT(x, y, z)),
   "comets::gcm" = htest(comets::gcm(Y = y, X = x, Z = z)),
   "comets::pcm" = htest(comets::pcm(Y = y, X = x, Z = z)),
@@ -38,7 +38,7 @@ direct <- alist(
     unlist(GeneralisedCovarianceMeasure::gcm.test(x, y, z)[c("test.statistic", "p.value")])
   },
   "CondIndTests::KCI" = unlist(CondIndTests::KCI(y, x, z)[c("testStatistic", "pvalue")]),
-  "cdcsis::cdcov.test" = htest(cdcsis::cdcov.test(x, y, z, seed = sample.int(2^31 - 1, 1)))
+  "cdcsis::cdcov.test" = htest(cdcsis::cdcov.test(x, y, z, seed = draw_seed()))
 )
 
 for (name in names(direct)) {
