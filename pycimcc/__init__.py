@@ -1,5 +1,8 @@
 """Conditional independence tests by maximal nonlinear conditional correlation."""
 
+import importlib
+from types import ModuleType
+
 from pycimcc._diagnostics import Diagnostics, Variable
 from pycimcc._errors import DegenerateWarning, InputError, PycimccWarning, ReliabilityWarning
 from pycimcc._hellinger import hellinger_test
@@ -29,3 +32,10 @@ __all__ = [
     "s1_bandwidth",
     "select_spacing",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Load `pycimcc.r` on first use."""
+    if name == "r":
+        return importlib.import_module("pycimcc.r")
+    raise AttributeError(f"module 'pycimcc' has no attribute {name!r}")

@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Set up .venv and R, then run every check: lint, types, Python tests with doctests, R tests.
+# Where R cannot be installed its tests are skipped, unless CI=true.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+source scripts/venv.sh
+export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MPLBACKEND=Agg PIP_DISABLE_PIP_VERSION_CHECK=1
+
+step() { printf '\n== %s\n' "$1"; }
+
+step "Python environment"
+make_venv .venv
+.venv/bin/python -m pip install --quiet --no-deps --requirement requirements-dev.txt
+.venv/bin/python -m pip install --quiet --no-deps --editable .
+
+step "R"
+with_r=true
+if ! scripts/setup-r.sh; then
+    if [[ ${CI:-} == true ]]; then exit 1; fi
+    echo "R could not be set up, so its tests are skipped." >&2
+    with_r=false
+fi
+
+step "ruff"
+.venv/bin/ruff check .
+.venv/bin/ruff format --check --exclude '*.md' .
+
+step "mypy"
+.venv/bin/mypy
+
+step "pytest"
+.venv/bin/pytest --quiet
+
+if $with_r; then
+    step "R package"
+    scripts/test-r.sh
+    step "All checks passed"
+else
+    step "The Python checks passed; R was not checked"
+fi
