@@ -55,7 +55,7 @@ class Diagnostics:
     n_dropped : int
         Rows left out for missing values.
     notes : tuple of str
-        Columns of Z that were left out, and why.
+        Columns of Z that were left out, and other remarks on the input.
     variables : tuple of Variable
         The columns that were used.
     tuning : dict

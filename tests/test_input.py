@@ -94,7 +94,7 @@ LABELS = ["b", "a", None, "b"]
     "value",
     [
         np.array(LABELS, dtype=object),
-        np.array([" b", "a\u00a0", "", "b "]),
+        np.array(["\0b", "a\u00a0", "", "b "]),
         np.array([b"b", b"a", b"", b"b"]),
         LABELS,
         pd.Series(LABELS),
@@ -341,6 +341,11 @@ def test_redundant_columns_of_z_are_dropped_and_noted(frame):
     assert names(sample.z) == ["age", "w", "group"]
     assert len(sample.notes) == 6
     assert "Dropped 'total' from Z: it is a linear function of 'age', 'w'." in sample.notes
+
+
+def test_labels_that_differ_only_in_case_are_noted(frame):
+    sample = read_sample(frame.x, frame.y, ["North", "north", "South"] * 20)
+    assert sample.notes == ("In 'z', 'North' and 'north' count as different categories.",)
 
 
 def test_a_shared_outlier_is_not_collinearity(frame):

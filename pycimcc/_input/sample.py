@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -53,7 +53,7 @@ def make_sample(
     p, q = len(x_cols), len(y_cols)
     z, notes = drop_redundant(_with_distinct_names(columns[p + q :]))
     x, y = _with_distinct_names(columns[:p]), _with_distinct_names(columns[p : p + q])
-    return Sample(x, y, z, n_dropped=total - n, notes=notes)
+    return Sample(x, y, z, n_dropped=total - n, notes=(*notes, *_case_notes((*x, *y, *z))))
 
 
 def check_lengths(
@@ -111,6 +111,16 @@ def _with_used_levels(column: Column) -> Column:
         return column
     levels = tuple(level for level, keep in zip(column.levels, used, strict=True) if keep)
     return replace(column, values=(np.cumsum(used, dtype=np.float64) - 1)[codes], levels=levels)
+
+
+def _case_notes(columns: Sequence[Column]) -> Iterator[str]:
+    """A "North" beside "north" is usually a typing slip, but "A" beside "a" may be meant."""
+    for column in columns:
+        spelling: dict[str, str] = {}
+        for level in column.levels:
+            if (first := spelling.setdefault(level.casefold(), level)) != level:
+                yield f"In {column.name!r}, {first!r} and {level!r} count as different categories."
+                break
 
 
 def _with_distinct_names(columns: Sequence[Column]) -> tuple[Column, ...]:

@@ -11,6 +11,7 @@ from pycimcc._errors import InputError
 # "10 mg" and "20 mg" are plausible labels. More such values than this are measurements.
 MAX_LABELS_WITH_UNITS = 12
 
+_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b"))
 _DIGITS = r"(?:\d[\d.,'\u2019\s]*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _SIGNS = r"[-+\u2212\u2013$€£¥₹%()'\"=\s]*"
 _NUMBER = re.compile(rf"{_SIGNS}{_DIGITS}{_SIGNS}")
@@ -24,8 +25,8 @@ _DATE = re.compile(
 
 
 def tidy_label(text: str) -> str:
-    """The label without surrounding blanks, and with one encoding of each accented letter."""
-    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", "").strip())
+    """The label with single blanks, no invisible marks, and one encoding of each accent."""
+    return unicodedata.normalize("NFC", " ".join(text.translate(_INVISIBLE).split()))
 
 
 def refuse_disguised_numbers(name: str, labels: Sequence[str]) -> None:
