@@ -14,6 +14,8 @@ from statsmodels.iolib.table import SimpleTable
 # The width of statsmodels' own summaries.
 WIDTH = 78
 GAP = 2
+# In LaTeX, a column of at most this many characters is never wrapped.
+UNBROKEN = 16
 
 _LATEX = str.maketrans(
     {
@@ -102,7 +104,9 @@ class Report(Summary):
             # In LaTeX a column's padding takes about four characters, and digits are wide.
             room = WIDTH + 3 * len(section.aligns)
             layout = "".join(
-                "r" if align == "r" else rf"p{{{width / room:.2f}\linewidth}}"
+                align
+                if align == "r" or width <= UNBROKEN
+                else rf"p{{{width / room:.2f}\linewidth}}"
                 for align, width in zip(section.aligns, section.widths(), strict=True)
             )
             lines += [rf"\begin{{tabular}}{{{layout}}}", r"\toprule"]
