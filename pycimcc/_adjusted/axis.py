@@ -1,0 +1,161 @@
+"""One direction in Z: its ranks, its bins, and the functions of it that a regression may use."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+from scipy.interpolate import BSpline
+
+from pycimcc._adjusted.span import Term
+from pycimcc._columns import Floats, Indices
+
+# Windows are constant on this many cells of equal count: four cells to each half-wave.
+CELLS = 32
+# Windows resolve up to this many half-waves over the ranks of a column.
+WAVES = 8
+# Scans along an axis have at most this resolution.
+MAX_BINS = 4096
+# Polynomial terms stop growing this many spreads from the median, so outliers cannot own them.
+REACH = 6.0
+# A term with more entries than this is stored as a sparse matrix.
+DENSE_ENTRIES = 1_000_000
+
+
+def bin_count(n: int) -> int:
+    """The number of fine bins: a power of two, with at most one row per bin if n is small."""
+    return min(MAX_BINS, max(2 * CELLS, 1 << (n - 1).bit_length()))
+
+
+def knot_levels(intervals: int) -> Floats:
+    """Quantile levels (intervals + 1,) of the knots, closer in the tails, where rows are sparse."""
+    return (1 - np.cos(np.pi * np.arange(intervals + 1) / intervals)) / 2
+
+
+def quantiles(ordered: Floats, levels: Floats) -> Floats:
+    """Interpolated quantiles of the sorted values `ordered`."""
+    position = levels * (len(ordered) - 1)
+    below = np.minimum(position.astype(np.intp), len(ordered) - 2)
+    return ordered[below] + (position - below) * (ordered[below + 1] - ordered[below])
+
+
+def chebyshev(t: Floats, out: Floats) -> Floats:
+    """Fill `out` (k, n) with T_1(t), ..., T_k(t): the half-waves cos(j arccos t)."""
+    twice = 2 * t
+    out[0] = t
+    for j in range(1, len(out)):
+        np.multiply(twice, out[j - 1], out=out[j])
+        out[j] -= out[j - 2] if j > 1 else 1.0
+    return out
+
+
+def indicators(codes: Indices, size: int) -> Term:
+    """One row per code, (size, n)."""
+    n = len(codes)
+    if size * n <= DENSE_ENTRIES:
+        return (codes == np.arange(size)[:, None]).astype(float)
+    return sparse.csc_array((np.ones(n), codes, np.arange(n + 1)), shape=(size, n))
+
+
+def fold_levels(codes: Indices, size: int) -> Indices:
+    """Renumber levels from the most frequent on; past `size`, they share numbers in turn."""
+    counts = np.bincount(codes)
+    return (np.argsort(np.argsort(-counts, kind="stable")) % size)[codes]
+
+
+def orthonormal_table(functions: Floats, shares: Floats) -> Floats:
+    """Gram-Schmidt on `functions` (k, CELLS) under the cell `shares`, with zeros past the rank."""
+    used = np.flatnonzero(shares)
+    rank, root = min(len(functions), len(used)), np.sqrt(shares[used])
+    table = np.zeros(functions.shape)
+    table[:rank, used] = np.linalg.qr((functions[:rank, used] * root).T)[0].T / root
+    table[0] = 1.0
+    return table
+
+
+_COSINES = np.cos(np.pi * np.outer(np.arange(WAVES + 1), np.arange(CELLS) + 0.5) / CELLS)
+
+
+class NumericAxis:
+    """A numeric or ordered column, or a fitted function of several. Ties share their rank."""
+
+    def __init__(self, values: Floats) -> None:
+        n = len(values)
+        self.order = np.argsort(values)
+        ordered = values[self.order]
+        low, self.centre, high = quantiles(ordered, np.array([0.1, 0.5, 0.9]))
+        # 2.56 standard deviations lie between the outer deciles of a normal law.
+        self.spread = (high - low) / 2.56 or ordered[-1] - ordered[0] or 1.0
+        self.values: Floats = (values - self.centre) / self.spread
+        self.ordered: Floats = (ordered - self.centre) / self.spread
+        rises = ordered[1:] > ordered[:-1]
+        self.distinct = int(np.count_nonzero(rises)) + 1
+        if self.distinct == n:
+            bins, self.counts, self.waves = _untied(n)
+        else:
+            edges = np.concatenate([[0], np.flatnonzero(rises) + 1, [n]])
+            bins = np.repeat((edges[1:] + edges[:-1]) * bin_count(n) // (2 * n), np.diff(edges))
+            self.counts, self.waves = _cell_waves(bins)
+        self.bins: Indices = np.empty(n, np.intp)
+        self.bins[self.order] = bins
+        self.cells: Indices = self.bins >> (bin_count(n) // CELLS).bit_length() - 1
+
+    def shapes(self, count: int) -> Floats:
+        """The first `count` of: a line, a parabola, and half-waves of rising frequency."""
+        count = min(count, self.distinct - 1)
+        shapes = np.empty((count, len(self.values)))
+        line = np.clip(self.values, -REACH, REACH, out=shapes[0])
+        if count > 1:
+            np.square(line, out=shapes[1])
+        if count > 2:
+            chebyshev(np.tanh(line), shapes[2:])
+        return shapes
+
+    def splines(self, intervals: int, degree: int = 3) -> Term:
+        """B-splines with knots at quantiles, or indicators if they would be no fewer."""
+        if self.distinct <= intervals + degree:
+            levels = np.unique(self.ordered)
+            return indicators(np.searchsorted(levels, self.values), len(levels))
+        knots = np.unique(quantiles(self.ordered, knot_levels(intervals)))
+        knots[[0, -1]] = self.ordered[[0, -1]]
+        knots = np.concatenate([knots[:1].repeat(degree), knots, knots[-1:].repeat(degree)])
+        size = len(knots) - degree - 1
+        if size * len(self.values) <= DENSE_ENTRIES:
+            return BSpline.construct_fast(knots, np.eye(size), degree)(self.values).T
+        return BSpline.design_matrix(self.values, knots, degree, extrapolate=True).T
+
+
+class CategoryAxis:
+    """A column of categories, or the side of a jump on which a row lies."""
+
+    def __init__(self, codes: Indices) -> None:
+        self.codes, self.distinct = codes, int(codes.max()) + 1
+        self.cells = fold_levels(codes, CELLS)
+
+    @cached_property
+    def waves(self) -> Floats:
+        """A constant and contrasts between the cells, (min(levels, CELLS), CELLS)."""
+        functions = np.eye(min(self.distinct, CELLS), CELLS, -1)
+        functions[0] = 1.0
+        return orthonormal_table(functions, np.bincount(self.cells, None, CELLS) / len(self.cells))
+
+    def shapes(self, count: int) -> Floats:
+        """Every contrast: categories have no order by which to take the first `count`."""
+        return self.waves[1:, self.cells]
+
+
+Axis = NumericAxis | CategoryAxis
+
+
+def _cell_waves(bins: Indices) -> tuple[Floats, Floats]:
+    """The rows in each bin, and orthonormal half-waves (WAVES + 1, CELLS)."""
+    counts = np.bincount(bins, minlength=bin_count(len(bins))).astype(float)
+    return counts, orthonormal_table(_COSINES, counts.reshape(CELLS, -1).sum(1) / len(bins))
+
+
+@lru_cache(maxsize=2)
+def _untied(n: int) -> tuple[Indices, Floats, Floats]:
+    """Without ties, the bins of the sorted rows and their half-waves depend on n alone."""
+    bins = (2 * np.arange(n) + 1) * bin_count(n) // (2 * n)
+    return bins, *_cell_waves(bins)

@@ -1,0 +1,143 @@
+"""Everything that depends on Z alone: its axes, the first regression basis, and the windows."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import cKDTree
+
+from pycimcc._adjusted.axis import (
+    CELLS,
+    WAVES,
+    Axis,
+    CategoryAxis,
+    NumericAxis,
+    indicators,
+)
+from pycimcc._adjusted.span import Span
+from pycimcc._columns import Column, Floats, Indices
+
+# Past this many functions per column, the search for what a fit misses is the cheaper way.
+MAX_FUNCTIONS = 12
+# Products of two columns start in the basis while there are this many rows for each.
+ROWS_PER_PRODUCT = 30
+# The joint cells of discrete columns start in the basis while they average this many rows.
+ROWS_PER_CELL = 8
+# The most joint cells: the basis holds a square matrix of this side.
+MAX_JOINT_CELLS = 512
+# Neighbours are sought among this many rows, or one in ROW_STRIDE, but at most the last number.
+NEIGHBOUR_ROWS, ROW_STRIDE, MAX_NEIGHBOUR_ROWS = 1000, 25, 10_000
+
+
+def functions_per_column(n: int, d: int) -> int:
+    """The size of each column's first spline.
+
+    Spare functions cost a share 1/n of the information each, while a missing one biases the
+    test, so the rule is generous: about 2 n^(1/3) sqrt(d) functions in all, at most n / 3.
+    """
+    return max(min(round(2 * n ** (1 / 3) / d**0.5), n // (3 * d), MAX_FUNCTIONS), 1)
+
+
+class Conditioning:
+    """The columns of Z, prepared once for any number of X and Y."""
+
+    def __init__(self, z: tuple[Column, ...], n: int) -> None:
+        self.n = n
+        self.axes: list[Axis] = [
+            CategoryAxis(c.values.astype(np.intp)) if c.kind == "categorical"
+            else NumericAxis(c.values)
+            for c in z
+        ]  # fmt: skip
+        self.functions = functions_per_column(n, max(len(z), 1))
+        self.intervals = max(self.functions - 2, 1)
+        self.numeric = [axis for axis in self.axes if isinstance(axis, NumericAxis)]
+        self.saturated, self.has_products = not z, True
+        self.span = self._first_span()
+
+    def _first_span(self) -> Span:
+        """Lines, then splines and simple products, then categories."""
+        lines = np.concatenate([np.ones((1, self.n)), *(a.shapes(1) for a in self.numeric)])
+        span = Span.of(lines)
+        if (cells := self._joint_cells()) is not None:
+            self.saturated = True
+            return span.extend(indicators(cells, cells.max() + 1))
+        terms = [a.splines(self.intervals, min(self.functions, 3)) for a in self.numeric]
+        terms += [indicators(a.codes, a.distinct) for a in self.axes if isinstance(a, CategoryAxis)]
+        pairs = list(combinations(lines[1:], 2))
+        self.has_products = len(pairs) <= min(self.n / ROWS_PER_PRODUCT, MAX_FUNCTIONS)
+        if pairs and self.has_products:
+            terms.append(np.array([first * second for first, second in pairs]))
+        if full := [term for term in terms if isinstance(term, np.ndarray)]:
+            span = span.extend(np.concatenate(full))
+        if thin := [term for term in terms if not isinstance(term, np.ndarray)]:
+            span = span.extend(sparse.vstack(thin, format="csc"))
+        return span
+
+    def _joint_cells(self) -> Indices | None:
+        """The number of each row's value of Z, if Z takes few enough values for a mean in each."""
+        limit = min(self.n // ROWS_PER_CELL, MAX_JOINT_CELLS)
+        if not self.axes or any(axis.distinct > limit for axis in self.axes):
+            return None
+        cells = np.zeros(self.n, np.intp)
+        for axis in self.axes:
+            if isinstance(axis, CategoryAxis):
+                codes = axis.codes
+            else:
+                codes = np.searchsorted(np.unique(axis.ordered), axis.values)
+            found, cells = np.unique(cells * axis.distinct + codes, return_inverse=True)
+            if len(found) > limit:
+                return None
+        return cells
+
+    @property
+    def nbytes(self) -> int:
+        """About the memory held, with what is computed on demand."""
+        entries = sum(term.size for term in self.span.terms) + self.span.weights.size
+        return 8 * (entries + self.n * (1 + 8 * len(self.axes))) + 10_000
+
+    @cached_property
+    def neighbours(self) -> tuple[Indices, Indices]:
+        """Some rows (m,), and the two rows (2, m) nearest to each in Z."""
+        count = min(max(NEIGHBOUR_ROWS, self.n // ROW_STRIDE), MAX_NEIGHBOUR_ROWS, self.n)
+        rows = np.arange(count) * self.n // count
+        # Categories lie further apart than any two numbers.
+        points = [
+            np.tanh(a.values[rows] / 2) if isinstance(a, NumericAxis) else 10.0 * a.codes[rows]
+            for a in self.axes
+        ]
+        tree = cKDTree(np.array(points).T, balanced_tree=False)
+        nearest = tree.query(tree.data, 3, eps=0.5)[1]
+        # Among tied rows, a row need not be its own first neighbour.
+        itself = nearest[:, 1:] == np.arange(count)[:, None]
+        return rows, rows[np.where(itself, nearest[:, :1], nearest[:, 1:]).T]
+
+    @cached_property
+    def waves(self) -> Floats:
+        """Each axis's windows on its cells, (d, w, CELLS): a constant, then contrasts."""
+        width = max([WAVES + 1, *(len(axis.waves) for axis in self.axes)])
+        waves = np.zeros((len(self.axes), width, CELLS))
+        for table, axis in zip(waves, self.axes, strict=True):
+            table[: len(axis.waves)] = axis.waves
+        return waves
+
+    @cached_property
+    def trends(self) -> Floats:
+        """The first contrast of each axis at the rows, (d, n)."""
+        return np.array([axis.waves[1, axis.cells] for axis in self.axes])
+
+    @cached_property
+    def _membership(self) -> sparse.csc_array:
+        d = len(self.axes)
+        cells = np.array([axis.cells + j * CELLS for j, axis in enumerate(self.axes)], np.int32)
+        starts = np.arange(0, d * self.n + 1, d, dtype=np.int32)
+        entries = np.ones(cells.size), cells.T.ravel(), starts
+        return sparse.csc_array(entries, shape=(d * CELLS, self.n))
+
+    def cell_sums(self, values: Floats, rows: slice) -> Floats:
+        """The sums (d, CELLS, m), over the cells of each axis, of `values` (m, len(rows))."""
+        whole = values.shape[1] == self.n
+        sums = (self._membership if whole else self._membership[:, rows]) @ values.T
+        return np.reshape(sums, (len(self.axes), CELLS, len(values)))

@@ -1,0 +1,53 @@
+"""Reasons to distrust a small p-value: X and Y both keep a pattern that Z should have explained."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pycimcc._adjusted.conditioning import Conditioning
+from pycimcc._adjusted.fit import Fit
+from pycimcc._adjusted.model import SURE_WORTH
+from pycimcc._columns import Floats, Indices
+
+# X and Y must each pass this many standard errors, which chance does once in 2,000 tests.
+NEIGHBOUR_SCORE = 2.0
+# A product of autocorrelations above this raises a 5% level to 6.5%.
+SERIAL_PRODUCT = 0.06
+
+
+def fit_doubts(x: Fit, y: Fit, z: Conditioning) -> Iterator[str]:
+    """The errors of the two regressions enter as a product, so one good fit is enough."""
+    remedy = (
+        "What they share of Z can pass for dependence, so the p-value may be too small. Add the "
+        "missing function of Z as a column of Z, use fewer columns, or collect more rows."
+    )
+    if min(x.unfitted, y.unfitted) > SURE_WORTH / 2:
+        yield f"The regressions of X and Y on Z need more terms than the rows allow. {remedy}"
+    elif z.axes and not z.saturated:
+        scores = (_neighbour_score(fit, *z.neighbours) for fit in (x, y))
+        if all(score > NEIGHBOUR_SCORE for score in scores):
+            yield (
+                "The regressions of X and Y on Z fit poorly: rows that are close in Z have "
+                f"similar residuals. {remedy}"
+            )
+
+
+def order_doubts(x: Fit, y: Fit) -> Iterator[str]:
+    """The test takes the rows to be independent."""
+    a, b = (fit.trend[0, 1:] @ fit.trend[0, :-1] / fit.trend.shape[1] for fit in (x, y))
+    if a * b > SERIAL_PRODUCT and min(abs(a), abs(b)) > 3 / np.sqrt(x.trend.shape[1]):
+        yield (
+            f"Successive rows have correlated residuals ({a:.2f} in X, {b:.2f} in Y). If the rows "
+            "are a time series or come in groups, the p-value is too small: add the time or the "
+            "group to Z, or use granger_test. If they were only sorted, nothing is wrong."
+        )
+
+
+def _neighbour_score(fit: Fit, rows: Indices, nearest: Indices) -> float:
+    """The largest correlation of a leading score between neighbours, in standard errors."""
+    scores: Floats = np.concatenate([fit.trend[:2], fit.spread[:1]])
+    products = scores[:, rows] * scores[:, nearest].sum(1)
+    # Most neighbours are mutual, which doubles the variance.
+    return float((products.sum(1) / np.sqrt(2 * (products**2).sum(1) + 1e-300)).max())

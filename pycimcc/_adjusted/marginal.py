@@ -1,0 +1,48 @@
+"""A smooth increasing map that puts a column on a near-normal scale."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from pycimcc._adjusted.axis import quantiles
+from pycimcc._columns import Floats
+
+# Knots are about this far apart on the normal scale. Exact ranks would add a jitter that X and Y
+# share when both follow Z closely.
+KNOT_SPACING = 0.5
+# Knots closer than this share of the knots' interquartile range are one tied value.
+TIED = 1e-9
+
+
+class NormalScores(NamedTuple):
+    """The mapped `values` (n,) and the mean logarithm of the map's slope."""
+
+    values: Floats
+    log_slope: float
+
+
+@lru_cache(maxsize=8)
+def _knot_scores(n: int) -> tuple[Floats, Floats]:
+    """Equally spaced normal scores from the least row to the greatest, and their levels."""
+    reach = -ndtri(0.5 / n)
+    scores = np.linspace(-reach, reach, 2 * round(reach / KNOT_SPACING) + 1)
+    return scores, np.clip((ndtr(scores) * n - 0.5) / (n - 1), 0, 1)
+
+
+def normal_scores(values: Floats, ordered: Floats) -> NormalScores:
+    """Interpolate between a few quantiles of `values` (n,), which `ordered` holds sorted."""
+    scores, levels = _knot_scores(len(values))
+    knots = quantiles(ordered, levels)
+    gaps = knots[1:] - knots[:-1]
+    apart = gaps > TIED * (knots[-len(knots) // 4] - knots[len(knots) // 4 - 1])
+    if not apart.all():
+        group = np.concatenate([[0], np.cumsum(apart)])
+        sizes = np.bincount(group)
+        knots, scores, levels = (np.bincount(group, v) / sizes for v in (knots, scores, levels))
+        gaps = knots[1:] - knots[:-1]
+    log_slope = (levels[1:] - levels[:-1]) @ np.log((scores[1:] - scores[:-1]) / gaps)
+    return NormalScores(np.interp(values, knots, scores), float(log_slope))

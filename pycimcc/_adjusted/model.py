@@ -1,0 +1,162 @@
+"""The regression on Z of one column's scores: it starts from Z's first basis and grows."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from pycimcc._adjusted.axis import Axis, CategoryAxis, NumericAxis
+from pycimcc._adjusted.conditioning import Conditioning, functions_per_column
+from pycimcc._adjusted.ridge import DEGREE, best_ridge
+from pycimcc._adjusted.scan_axes import JUMP_BONUS, scan_axes, scan_edges
+from pycimcc._adjusted.scan_pairs import scan_pairs, scan_products
+from pycimcc._adjusted.span import Span
+from pycimcc._adjusted.terms import PRICE, Proposal
+from pycimcc._columns import Floats
+
+# The regression stops growing at this share of the rows, or after this many terms.
+MAX_SHARE, MAX_TERMS = 0.6, 24
+# Projection pursuit is the dearest search, so it runs at most this often.
+MAX_PURSUITS = 3
+# The link is a curve of this many functions of the fitted mean, which resolve two intervals.
+LINK_SHAPES, LINK_INTERVALS = 5, 2
+# One sure finding shows that the function is rough, and later scans accept weaker evidence.
+SURE_WORTH, KEEN_RATE = 45.0, 0.4
+# A link with a larger chi-square shows that Z does not act additively, and more is scanned.
+BENT = 16.0
+# Fitted values are rounded to this many digits, so that rows with equal Z stay tied.
+DIGITS = 7
+
+
+def false_alarm_rate(n: int) -> float:
+    """How often a scan may propose a term for pure noise.
+
+    A term too weak to be found biases the test by its chi-square over sqrt(n), so small
+    samples need the keener scans.
+    """
+    return min(max(15 / n, 0.003), 0.3)
+
+
+class Model:
+    """A growing basis. Call `link`, regress on its result, and pass the residuals to `grow`."""
+
+    def __init__(self, z: Conditioning) -> None:
+        self.z, self.span, self.linked = z, z.span, z.span
+        self.added: list[str] = []
+        self.unfitted = 0.0
+        self._axes = list(z.axes)
+        self._intervals = dict.fromkeys(z.numeric, z.intervals)
+        self._index: NumericAxis | None = None
+        self._tried: set[tuple[object, ...]] = set()
+        self._jumps: Counter[Axis] = Counter()
+        self._pursuits, self._rough, self._bent = 0, False, False
+
+    def link(self, target: Floats) -> Span:
+        """The basis, and a curve of the fitted mean of `target` (n,).
+
+        Probabilities, counts and transformed sums are such curves. The fitted mean is
+        independent of the residuals, so the curve costs no more than any other four functions.
+        """
+        self._index, self.linked = None, self.span
+        if len(self.z.axes) > 1 and not self.z.saturated:
+            n, rank = self.z.n, self.span.rank
+            centred = target - target.mean()
+            coefficients = self.span.coefficients(centred[None])
+            explained = coefficients[0] @ coefficients[0]
+            noise = max(centred @ centred - explained, 0) / max(n - rank, 1)
+            if explained > noise * (rank + 2 * np.sqrt(2 * rank)):
+                fitted = self.span.evaluate(coefficients * np.sqrt(n / explained))[0]
+                self._index = NumericAxis(fitted.round(DIGITS))
+                self.linked = self.span.extend(self._index.shapes(LINK_SHAPES)[1:])
+                bend = self.linked.coefficients(centred[None])[0, rank:]
+                self._bent = bool(bend @ bend > BENT * noise)
+        return self.linked
+
+    def grow(self, target: Floats, residuals: Floats) -> bool:
+        """Add the best term for `residuals` (m, n), and say whether there was one.
+
+        `unfitted` becomes the worth of the best term that there was no room for.
+        """
+        if self.z.saturated:
+            return False
+        found = self._scan(residuals)
+        room = MAX_SHARE * self.z.n - self.linked.rank if len(self.added) < MAX_TERMS else 0
+        self.unfitted = max((p.worth for p in found if p.size > room), default=0.0)
+        found = [p for p in found if p.size <= room]
+        if not found:
+            return False
+        best = max(found, key=self._priority)
+        self._rough |= best.worth > SURE_WORTH
+        slanted = any(p.kind == "product" or self._index in p.axes for p in found)
+        if not (slanted and self._add_ridge(target, found, room)):
+            self._add(best)
+        return True
+
+    def _scan(self, residuals: Floats) -> list[Proposal]:
+        rate = KEEN_RATE if self._rough else false_alarm_rate(self.z.n)
+        axes, intervals = self._axes, self._intervals
+        if self._index:
+            axes, intervals = [*axes, self._index], intervals | {self._index: LINK_INTERVALS}
+        found = scan_axes(residuals, intervals, rate) if intervals else []
+        if len(axes) > 1:
+            found += scan_pairs(residuals, axes, rate, fine=False)
+            if not self.z.has_products:
+                found += scan_products(residuals[0], self.z.numeric, self.linked, rate)
+            if found or self.added or self._bent:
+                found += scan_pairs(residuals, axes, rate, fine=True)
+                found += (
+                    scan_edges(residuals[0], list(intervals), axes, KEEN_RATE / 2)
+                    if intervals
+                    else []
+                )
+        return [p for p in found if (p.kind, p.axes, p.level) not in self._tried]
+
+    def _priority(self, proposal: Proposal) -> float:
+        """Jump after jump along one axis suggests a curve, so the bonus of a jump fades."""
+        earlier = self._jumps[proposal.axes[0]] if proposal.kind == "jump" else 0
+        return proposal.worth / min(1 + earlier / 2, JUMP_BONUS)
+
+    def _add(self, proposal: Proposal) -> None:
+        term, first = proposal.build(), proposal.axes[0]
+        self.span = (self.linked if self._index in proposal.axes else self.span).extend(term)
+        self._tried.add((proposal.kind, proposal.axes, proposal.level))
+        self.added.append(proposal.kind)
+        if (
+            isinstance(first, NumericAxis)
+            and proposal.kind == "spline"
+            and first in self._intervals
+        ):
+            self._intervals[first] = proposal.level
+        if proposal.kind == "jump":
+            self._jumps[first] += 1
+            if len(self.z.axes) > 1 and 0 < term[0].mean() < 1:
+                self._axes.append(CategoryAxis(term[0].astype(np.intp)))
+
+    def _add_ridge(self, target: Floats, rivals: list[Proposal], room: float) -> bool:
+        """Add a curve along a slanted direction, if one is worth more than the `rivals`."""
+        columns, intervals = self.z.numeric, functions_per_column(self.z.n, 1)
+        if len(columns) < 2 or self._pursuits == MAX_PURSUITS or intervals + len(columns) > room:
+            return False
+        self._pursuits += 1
+        ridge = best_ridge(target, self.span, columns)
+        leaders = {p.kind: p for p in sorted(rivals, key=lambda p: p.worth)}.values()
+        best = max(PRICE, *(self._exact_worth(target, proposal) for proposal in leaders))
+        if ridge.gain - PRICE * (DEGREE + len(columns)) < best:
+            return False
+        axis = NumericAxis(ridge.index.round(DIGITS))
+        self.span = self.span.extend(axis.splines(intervals)).extend(ridge.turns)
+        self._axes.append(axis)
+        self._intervals[axis] = intervals
+        self._rough = True
+        self.added.append("ridge")
+        return True
+
+    def _exact_worth(self, target: Floats, proposal: Proposal) -> float:
+        """The worth of a proposal for `target` (n,), by fitting it, as a ridge's worth is found."""
+        span, residual = self.span.extend(proposal.build()), target[None].copy()
+        gained = span.remove_from(residual)[0, self.span.rank :]
+        noise = (residual[0] @ residual[0] + 1e-12 * gained @ gained) / (self.z.n - span.rank)
+        worth = gained @ gained / (noise + 1e-300) - PRICE * len(gained)
+        upright = proposal.kind == "jump" and self._index not in proposal.axes
+        return float(worth * (JUMP_BONUS if upright else 1))

@@ -1,0 +1,181 @@
+"""Scans of residuals along single axes, for jumps and for curves that need more knots.
+
+Scores are studentised with the squared residuals, so that unequal variances are not taken for a
+missing mean.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.fft import dct
+from scipy.special import ndtri
+
+from pycimcc._adjusted.axis import Axis, NumericAxis, bin_count, knot_levels
+from pycimcc._adjusted.terms import PRICE, ROWS_PER_FUNCTION, TINY, Proposal, exceeds
+from pycimcc._columns import Floats, Indices
+
+# The running sum of a spline's residuals gives about this many independent tries per knot.
+TRIES_PER_KNOT = 8
+# The squared norm that a cubic spline leaves of a step, per row between two knots. Its mean is
+# 1 / pi^2, and it peaks a third higher between the knots.
+STEP_NORM = 0.13
+# A spline that imitates a jump hides it without removing its bias, so jumps go first.
+JUMP_BONUS = 3.0
+# The ends of the frequency bands, as multiples of what the present spline resolves.
+BANDS = np.array([1.5, 2.2, 4, 8, 16, 32])
+# What lies just beyond a band is too weak to be found but not to bias the test.
+OVERSHOOT = 1.5
+MAX_INTERVALS = 400
+
+
+class _Running(NamedTuple):
+    """Cumulative sums over bins, of residuals and squares (m, d, bins + 1) and rows (d, bins + 1).
+
+    `intervals` (d, 1) is the size of the present spline along each axis.
+    """
+
+    first: Floats
+    second: Floats
+    count: Floats
+    intervals: Indices
+
+
+def scan_axes(
+    residuals: Floats, intervals: Mapping[NumericAxis, int], rate: float
+) -> list[Proposal]:
+    """Jumps and finer splines for `residuals` (m, n), along axes with splines of `intervals`."""
+    axes = list(intervals)
+    running = _running_sums(residuals, axes, list(intervals.values()))
+    rate /= len(residuals) * len(axes)
+    return _jumps(running, residuals, axes, rate) + _finer_splines(running, axes, rate)
+
+
+def scan_edges(
+    residual: Floats, axes: Sequence[NumericAxis], partners: Sequence[Axis], rate: float
+) -> list[Proposal]:
+    """Jumps along `axes` whose height changes with one of the `partners`.
+
+    No spline has removed the smooth part here, so the rows just left of each bin edge are
+    compared with those just right of it.
+    """
+    modulated = np.array([residual * partner.waves[1, partner.cells] for partner in partners])
+    first, second, count, _ = _running_sums(modulated, axes, [])
+    bins = bin_count(len(residual))
+    w = bins // 16
+    contrast = first[..., 2 * w :] - 2 * first[..., w:-w] + first[..., : -2 * w]
+    variance = 0.8 * (second[..., 2 * w :] - second[..., : -2 * w]) + second[..., -1:] / 40
+    score = contrast**2 / (variance + TINY)
+    threshold = ndtri(rate / (8 * TRIES_PER_KNOT * len(axes) * len(partners))) ** 2
+    proposals = []
+    for k, j in np.argwhere(score.max(-1) > threshold):
+        axis, partner, at = axes[j], partners[k], int(score[k, j].argmax())
+        if axis is not partner:
+            rows = slice(round(count[j, at]), round(count[j, at + 2 * w]))
+            near = modulated[k, axis.order[rows]]
+            split = _best_split(axis, near - near.mean(), rows, 0.0)
+            build = partial(_step, axis, split, partner)
+            worth = JUMP_BONUS * score[k, j, at]
+            size = 2 if isinstance(partner, NumericAxis) else len(partner.waves)
+            proposals.append(Proposal(worth, size, "jump", (axis, partner), split, build))
+    return proposals
+
+
+def _running_sums(residuals: Floats, axes: Sequence[NumericAxis], sizes: list[int]) -> _Running:
+    m, n = residuals.shape
+    weights, bins = [*residuals, *np.square(residuals)], bin_count(n)
+    sums = np.zeros((2 * m + 1, len(axes), bins + 1))
+    for j, axis in enumerate(axes):
+        sums[-1, j, 1:] = axis.counts
+        for k, weight in enumerate(weights):
+            sums[k, j, 1:] = np.bincount(axis.bins, weight, bins)
+    sums = sums.cumsum(-1)
+    return _Running(sums[:m], sums[m:-1], sums[-1], np.array(sizes)[:, None])
+
+
+def _jumps(
+    running: _Running, residuals: Floats, axes: Sequence[NumericAxis], rate: float
+) -> list[Proposal]:
+    """The running sum of the residuals is their product with a step."""
+    first, second, count, intervals = running
+    bins, n = count.shape[-1] - 1, residuals.shape[1]
+    below, above, spacing = _neighbourhoods(bins)
+    rows = np.maximum(count.take(above, -1) - count.take(below, -1), 1)
+    local = (second.take(above, -1) - second.take(below, -1)) / rows
+    # A quarter of the mean variance steadies the local one.
+    variance = 0.75 * local + second[..., -1:] * (0.25 / n) + TINY
+    score = first**2 / (variance * (STEP_NORM * n / (intervals + 1) * spacing + 0.25))
+    threshold = ndtri(rate / (TRIES_PER_KNOT * (intervals[:, 0] + 3))) ** 2
+    proposals = []
+    for k, j in zip(*np.nonzero(score.max(-1) > threshold), strict=True):
+        axis, at = axes[j], int(score[k, j].argmax())
+        low, high = max(at - 2, 0), min(at + 2, bins)
+        near = slice(round(count[j, low]), round(count[j, high]))
+        split = _best_split(axis, residuals[k, axis.order[near]], near, first[k, j, low])
+        build = partial(_step, axis, split)
+        proposals.append(Proposal(JUMP_BONUS * score[k, j, at], 1, "jump", (axis,), split, build))
+    return proposals
+
+
+@lru_cache(maxsize=8)
+def _neighbourhoods(bins: int) -> tuple[Indices, Indices, Floats]:
+    """For each bin edge: the edges a sixteenth of the rows away, and the relative knot spacing."""
+    edges = np.arange(bins + 1)
+    below, above = np.maximum(edges - bins // 16, 0), np.minimum(edges + bins // 16, bins)
+    return below, above, np.pi * np.sqrt(edges * (bins - edges)) / bins
+
+
+def _best_split(axis: NumericAxis, near: Floats, rows: slice, start: float) -> int:
+    """The sorted position in `rows`, between two values, where the running sum of `near` peaks."""
+    running = start + np.concatenate([[0.0], np.cumsum(near)])
+    splits = np.arange(rows.start, rows.stop + 1).clip(1, len(axis.ordered) - 1)
+    between_values = axis.ordered[splits] > axis.ordered[splits - 1]
+    return int(splits[np.argmax(np.abs(running) * between_values)])
+
+
+def _step(axis: NumericAxis, split: int, partner: Axis | None = None) -> Floats:
+    """The step itself, in the first row, and its product with the partner's line."""
+    step = (axis.values >= axis.ordered[split])[None].astype(float)
+    return np.concatenate([step, step * partner.shapes(1)]) if partner else step
+
+
+def _finer_splines(running: _Running, axes: Sequence[NumericAxis], rate: float) -> list[Proposal]:
+    """The energy of the residuals in bands of frequency just above what each spline resolves.
+
+    Frequencies are counted on the scale on which the knots are equally spaced.
+    """
+    first, second, count, intervals = running
+    most = min(count[0, -1] / ROWS_PER_FUNCTION, MAX_INTERVALS)
+    edges = _warped_edges(count.shape[-1] - 1)
+    first, second, rows = (v.take(edges, -1) for v in (first, second, count))
+    first, second, rows = (v[..., 1:] - v[..., :-1] for v in (first, second, rows))
+    rows = np.maximum(rows, 1)
+    energy = dct(first / np.sqrt(rows), norm="ortho") ** 2
+    # Satterthwaite's degrees of freedom, from the variance in each eighth of the axis.
+    variance = (second / rows).reshape(*second.shape[:2], 8, -1).sum(-1) * (8 / rows.shape[1])
+    total = variance.sum(-1, keepdims=True) + TINY
+    unit = (variance**2).sum(-1, keepdims=True) / total + TINY
+
+    top = np.minimum((intervals + 2) * BANDS, min(most, rows.shape[1]))
+    frequency = np.arange(rows.shape[1])
+    band = ((frequency > intervals[..., None]) & (frequency < top[..., None])).astype(float)
+    gain = (band @ energy[..., None])[..., 0] / unit
+    freedom = np.maximum(band.sum(-1) * total / (8 * unit), 0.5)
+    proposals = []
+    for k, j, b in zip(*np.nonzero(exceeds(gain, freedom, rate / BANDS)), strict=True):
+        # A multiple of the present intervals keeps their knots, so that no function is wasted.
+        now = int(intervals[j, 0])
+        size = now * min(round(OVERSHOOT * top[j, b] / now), int(most / now))
+        if size > now:
+            worth = gain[k, j, b] - PRICE * freedom[k, j, b]
+            new, build = min(size, axes[j].distinct) - now, partial(axes[j].splines, size)
+            proposals.append(Proposal(worth, new, "spline", (axes[j],), size, build))
+    return proposals
+
+
+@lru_cache(maxsize=8)
+def _warped_edges(bins: int) -> Indices:
+    return np.rint(knot_levels(min(bins // 2, 512)) * bins).astype(np.intp)

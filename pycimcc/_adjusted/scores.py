@@ -1,0 +1,166 @@
+"""The basis functions of one column of X or Y, before they are regressed on Z."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pycimcc._adjusted.axis import chebyshev, fold_levels
+from pycimcc._adjusted.marginal import normal_scores
+from pycimcc._adjusted.span import Span
+from pycimcc._columns import Column, Floats
+
+# Location and scale are left in a column that has more than this share of its rows at one value:
+# less its mean, such a value would be a function of Z alone.
+MAX_ATOM = 0.2
+# Rounding steps, in residual standard deviations, beyond which the adjusted value carries a
+# sawtooth in Z: first into its shape scores, then into all of them.
+STEP_FOR_SHAPE, STEP_FOR_SPREAD = 0.6, 1.3
+# Categories past this number, or past one per ROWS_PER_LEVEL rows, share indicators.
+MAX_LEVELS, ROWS_PER_LEVEL = 40, 10
+# The highest half-wave of the adjusted value, and of the value itself.
+SHAPE_WAVES, MARGINAL_WAVES = 6, 8
+# Waves of the value itself are used only if Z leaves this share of its variance. With less they
+# are nearly functions of Z, and their residuals are mostly the regression's error.
+MIN_FREE_SHARE = 0.1
+# tanh(1.35 v) is close to -cos(pi Phi(v)), so its Chebyshev polynomials are nearly orthogonal.
+SQUASH = 1.35
+# The scale moves at most this far from its mean, in logarithms.
+MAX_LOG_SCALE = 3.0
+# A residual with less than this share of the standard deviation is rounding error.
+EXACT_FIT = 1e-7
+
+
+class Scores(NamedTuple):
+    """Basis functions `values` (k, n), in blocks of `sizes`: trend, spread, shape, marginal.
+
+    `adjusted` tells whether the first three blocks are free of location and scale, and `free`
+    is then the share of the column's variance that Z left.
+    """
+
+    values: Floats
+    sizes: tuple[int, int, int, int]
+    adjusted: bool = False
+    free: float = 1.0
+
+
+class CategoryScorer:
+    """Indicators of the levels, from the second most frequent on."""
+
+    reading = "categorical"
+
+    def __init__(self, column: Column) -> None:
+        size = min(len(column.levels), MAX_LEVELS, max(len(column.values) // ROWS_PER_LEVEL, 2))
+        codes = fold_levels(column.values.astype(np.intp), size)
+        self._members = codes == np.arange(1, size)[:, None]
+        if size < len(column.levels):
+            self.reading = f"categorical, merged into {size} groups"
+
+    def target(self, span: Span) -> Floats:
+        """The combination (n,) of the indicators that Z predicts best."""
+        centred = self._members - self._members.mean(1, keepdims=True)
+        direction = np.linalg.svd(span.coefficients(centred), full_matrices=False)[0][:, 0]
+        return np.asarray(direction * np.copysign(1, direction.sum()) @ centred)
+
+    def scores(self, span: Span, target: Floats) -> Scores:
+        return Scores(self._members.astype(float), (len(self._members), 0, 0, 0))
+
+
+class NumberScorer:
+    """Trend, spread and shape of a numeric or ordered column."""
+
+    def __init__(self, column: Column) -> None:
+        n = len(column.values)
+        ordered = np.sort(column.values)
+        centre, spread = ordered[n // 2], ordered[-1] - ordered[0]
+        self._raw: Floats = (column.values - centre) / spread
+        self._normal = normal_scores(self._raw, (ordered - centre) / spread)
+        rises = ordered[1:] > ordered[:-1]
+        self._distinct = int(np.count_nonzero(rises)) + 1
+        self.reading = "continuous"
+        if self._distinct < n:
+            atom = np.diff(np.flatnonzero(rises), prepend=-1, append=n - 1).max()
+            if atom > MAX_ATOM * n:
+                self.reading = "binary" if self._distinct == 2 else "discrete"
+
+    def target(self, span: Span) -> Floats:
+        """The column as it is or its normal scores, whichever Z explains the better.
+
+        A sum of effects stays a sum only on the first scale; skewed and heavy-tailed columns
+        need the second. The criterion is a heavy-tailed likelihood, with the map's Jacobian.
+        """
+        if self.reading != "continuous":
+            return self._normal.values
+        errors = np.array([self._raw, self._normal.values])
+        span.remove_from(errors)
+        np.sqrt(np.abs(errors, out=errors), out=errors)
+        raw, normal = 2 * np.log(errors.sum(1) + 1e-150)
+        return self._raw if raw < normal - self._normal.log_slope else self._normal.values
+
+    def scores(self, span: Span, target: Floats) -> Scores:
+        """Scores of the adjusted value if location and scale can be removed, else of the value."""
+        n, normal = len(target), self._normal.values
+        if self.reading == "continuous":
+            residual = np.array([target, normal])
+            span.remove_from(residual)
+            left = np.sqrt(np.einsum("kn,kn->k", residual, residual) / n)
+            if left[0] < EXACT_FIT * np.ptp(target):
+                return Scores(target[None].copy(), (1, 0, 0, 0))
+            step = self._rounding_step(target) / left[0]
+            if step < STEP_FOR_SPREAD:
+                free = min((left[0] / target.std()) ** 2, left[1] ** 2)
+                adjusted = _standardise(residual[0], span)
+                v = normal_scores(adjusted, np.sort(adjusted)).values
+                if step > STEP_FOR_SHAPE:
+                    return Scores(_waves(v, np.empty((2, n))), (1, 1, 0, 0), True, free)
+                marginal = MARGINAL_WAVES - 1 if left[1] ** 2 > MIN_FREE_SHARE else 0
+                values = np.empty((SHAPE_WAVES + marginal, n))
+                if marginal:  # Its first wave is overwritten: the trend stands in for it.
+                    chebyshev(np.tanh(SQUASH * normal), values[SHAPE_WAVES - 1 :])
+                _waves(v, values[:SHAPE_WAVES])
+                return Scores(values, (1, 1, SHAPE_WAVES - 2, marginal), True, free)
+            self.reading = "discrete"
+        count = min(self._distinct - 1, SHAPE_WAVES)
+        sizes = 1, min(count - 1, 1), max(count - 2, 0), 0
+        return Scores(_waves(normal, np.empty((count, n))), sizes)
+
+    def _rounding_step(self, target: Floats) -> float:
+        """The typical gap between neighbouring values, or 0 if most values occur once."""
+        if self._distinct > len(target) / 2:
+            return 0.0
+        values, counts = np.unique(target, return_counts=True)
+        return float(np.diff(values) @ np.minimum(counts[1:], counts[:-1]) / len(target))
+
+
+def _waves(v: Floats, out: Floats) -> Floats:
+    """Fill `out` (k, n) with v, a spread score, and half-waves 3 to k of the normal scores v.
+
+    The spread score sqrt(1 + v^2) has correlation 0.98 with v^2, and far lighter tails.
+    """
+    if len(out) > 2:
+        chebyshev(np.tanh(SQUASH * v), out)
+    out[0] = v
+    if len(out) > 1:
+        np.sqrt(1 + v * v, out=out[1])
+    return out
+
+
+def _standardise(residual: Floats, span: Span) -> Floats:
+    """Divide `residual` (n,) by its scale given Z, and undo the shrinkage due to leverage."""
+    n = len(residual)
+    residual = residual / np.sqrt(np.maximum(1 - span.leverage, 0.1))
+    size = np.abs(residual)
+    size = np.log(size + 0.2 * (np.sqrt(size).sum() / n) ** 2)
+    size -= size.sum() / n
+    coefficients = span.coefficients(size[None])[0]
+    noise = (size @ size - coefficients @ coefficients) / max(n - span.rank, 1)
+    # James-Stein shrinkage, term by term: a constant scale is left alone.
+    ranks = np.array(span.ranks)
+    term = np.arange(len(ranks)).repeat(ranks)
+    energy = np.bincount(term, coefficients**2, len(ranks)) + 1e-300
+    keep = np.maximum(1 - noise * (ranks + np.sqrt(2 * ranks)) / energy, 0)
+    if keep.any():
+        log_scale = span.evaluate((coefficients * keep[term])[None])[0]
+        residual *= np.exp(-log_scale.clip(-MAX_LOG_SCALE, MAX_LOG_SCALE))
+    return np.asarray(residual)

@@ -1,0 +1,102 @@
+"""Least squares on a set of functions of Z that can grow without being factorised again."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pycimcc._columns import Floats
+
+# The values (k, n) of k functions at the rows, dense or sparse.
+Term = Any
+
+# A new direction with a smaller share of its squared norm outside the span is left out. Normal
+# equations lose this factor of precision, which leaves nine digits.
+COLLINEAR = 1e-7
+# Leverages cost n k^2. Below this mean they are taken to be equal.
+NEGLIGIBLE_LEVERAGE = 0.01
+# Rows handled at once, so that temporaries stay in the processor's cache.
+CHUNK = 8192
+
+
+def chunks(n: int, size: int = CHUNK) -> list[slice]:
+    """Slices that cover n rows."""
+    return [slice(start, start + size) for start in range(0, n, size)]
+
+
+def dense(term: Term) -> Floats:
+    return term if isinstance(term, np.ndarray) else term.toarray()  # type: ignore[no-any-return]
+
+
+class Span:
+    """The span of `terms`, with the orthonormal basis `weights @ stack(terms)`.
+
+    The first `ranks[0]` basis functions span the first term, and so on. A span is never changed:
+    `extend` returns another, which shares its terms.
+    """
+
+    def __init__(self, terms: tuple[Term, ...], weights: Floats, ranks: tuple[int, ...]) -> None:
+        self.terms, self.weights, self.ranks = terms, weights, ranks
+        self.rank = len(weights)
+
+    @classmethod
+    def of(cls, term: Term) -> Span:
+        return cls((), np.empty((0, 0)), ()).extend(term)
+
+    def extend(self, term: Term) -> Span:
+        """This span and the functions in `term`."""
+        gram = dense(term @ term.T)
+        norms = np.sqrt(np.maximum(gram.diagonal(), 1e-300))
+        inside = self.coefficients(term) if self.terms else np.empty((len(gram), 0))
+        outside = (gram - inside @ inside.T) / norms / norms[:, None]
+        sizes, directions = np.linalg.eigh(outside)
+        new = sizes > COLLINEAR
+        own = (directions[:, new] / np.sqrt(sizes[new])).T / norms
+        old = self.weights.shape[1]
+        weights = np.zeros((self.rank + len(own), old + len(gram)))
+        weights[: self.rank, :old] = self.weights
+        weights[self.rank :, :old] = -own @ inside @ self.weights
+        weights[self.rank :, old:] = own
+        return Span((*self.terms, term), weights, (*self.ranks, len(own)))
+
+    def coefficients(self, values: Term) -> Floats:
+        """Coordinates (m, rank) of `values` (m, n) on the orthonormal basis."""
+        products = [dense(term @ values.T) for term in self.terms]
+        return (self.weights @ np.concatenate(products)).T
+
+    def evaluate(self, coefficients: Floats) -> Floats:
+        """The functions (m, n) with these `coefficients` (m, rank)."""
+        fitted = np.zeros((len(coefficients), self.terms[0].shape[1]))
+        self._subtract(-coefficients, fitted)
+        return fitted
+
+    def remove_from(self, values: Floats) -> Floats:
+        """Turn `values` (m, n) into their residuals, in place, and return their coefficients."""
+        coefficients = self.coefficients(values)
+        self._subtract(coefficients, values)
+        return coefficients
+
+    def _subtract(self, coefficients: Floats, values: Floats) -> None:
+        on_terms, start = coefficients @ self.weights, 0
+        for term in self.terms:
+            own = on_terms[:, start : (start := start + term.shape[0])]
+            if sparse.issparse(term):
+                values -= own @ term
+            else:
+                for rows in chunks(values.shape[1]):
+                    values[:, rows] -= own @ term[:, rows]
+
+    @cached_property
+    def leverage(self) -> Floats:
+        """The diagonal of the hat matrix: (n,), or (1,) if all of it is negligible."""
+        n = self.terms[0].shape[1]
+        if self.rank < NEGLIGIBLE_LEVERAGE * n:
+            return np.array([self.rank / n])
+        leverage = np.empty(n)
+        for rows in chunks(n):
+            basis = self.weights @ np.concatenate([dense(term[:, rows]) for term in self.terms])
+            leverage[rows] = np.einsum("kn,kn->n", basis, basis)
+        return np.minimum(leverage, 1.0)

@@ -1,0 +1,132 @@
+"""Where the adjusted test found dependence: in words, and as tables of rho along Z."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pycimcc._adjusted.components import Component
+from pycimcc._adjusted.conditioning import Conditioning
+from pycimcc._adjusted.finding import peak
+from pycimcc._adjusted.fit import Fit
+from pycimcc._columns import Column, Floats, Sample
+from pycimcc._kernels import GAUSSIAN
+from pycimcc._local import LOCAL_COLUMNS, format_values, point_columns
+from pycimcc._local_fit import Side, local_fit
+from pycimcc._local_tables import estimate_columns, function_columns
+from pycimcc._result import Dependence
+from pycimcc._windows import Space, Windows, grid_windows
+
+# The centres of the windows on the scale of ranks, and a bandwidth of 0.8 times their distance:
+# along one column, and over a pair.
+ALONG = np.linspace(0.05, 0.95, 9), 0.09
+OVER_PAIR = np.array([0.15, 0.85]), 0.2
+# A pair of columns gets windows only if its categories make no more than this many.
+MAX_PAIR_WINDOWS = 50
+CONFIDENCE_LEVEL = 0.95
+
+
+def describe(
+    component: Component, columns: tuple[Column, ...], x: Fit, y: Fit, z: Conditioning
+) -> Dependence:
+    """The place and kind of a component, in words."""
+    names = [columns[j].name for j in component.axes]
+    if not names:
+        return Dependence("all rows", component.kind)
+    if len(names) == 2:
+        where = f"changes with {names[0]} and {names[1]} together"
+        return Dependence(where, component.kind, " x ".join(names))
+    ends = dict.fromkeys(format_values(columns[component.axes[0]], peak(component, x, y, z)))
+    place = "= {}" if len(ends) == 1 else "from {} to {}"
+    return Dependence(f"{names[0]} {place.format(*ends)}", component.kind, names[0])
+
+
+class LocalAnalysis:
+    """The canonical analysis of the residual scores in windows, made when it is first read.
+
+    It costs more than the test. Until then it holds copies of the columns, which the caller may
+    go on to change.
+    """
+
+    def __init__(self, sample: Sample, x: Fit, y: Fit, strongest: Component) -> None:
+        self._x, self._y, self._z = (
+            tuple(replace(column, values=column.values.copy()) for column in columns)
+            for columns in (sample.x, sample.y, sample.z)
+        )
+        self._blocks = _blocks(x, strongest.x), _blocks(y, strongest.y)
+        self._pair = strongest.axes if len(strongest.axes) == 2 else ()
+
+    def local(self) -> dict[str, Any]:
+        return self._tables[0]
+
+    def functions(self) -> dict[str, Any]:
+        return self._tables[1]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the small tables, and none of the data."""
+        return {"_tables": self._tables}
+
+    @cached_property
+    def _tables(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        x, y = (
+            Side.of(np.concatenate(blocks), columns)
+            for blocks, columns in zip(self._blocks, (self._x, self._y), strict=True)
+        )
+        sets = self._window_sets(x.functions.shape[1])
+        fit = local_fit(x, y, sets)
+        estimates = estimate_columns(fit, CONFIDENCE_LEVEL, correct=True)
+        places = pd.concat(map(_places, sets), ignore_index=True)
+        masses = np.split(fit.mass, np.cumsum([len(windows) for windows in sets])[:-1])
+        local = {
+            **{name: estimates[name] for name in LOCAL_COLUMNS if name in estimates},
+            **{str(name): values for name, values in places.items()},
+            "density": np.concatenate([w.density(m) for w, m in zip(sets, masses, strict=True)]),
+            "kind": [self._kind(x, y, *window) for windows in sets for window in windows],
+        }
+        if not local["share"].any():
+            local["share"] = fit.mass / fit.mass.sum()
+        return local, function_columns(fit, x, y)
+
+    def _window_sets(self, n: int) -> list[Windows]:
+        def windows(axes: tuple[int, ...], centres: Floats, bandwidth: float) -> Windows:
+            space = Space.of(tuple(self._z[j] for j in axes), n, "rank")
+            return grid_windows(space, centres, bandwidth, GAUSSIAN)
+
+        sets = [windows(axes, *ALONG) for axes in [(), *((j,) for j in range(len(self._z)))]]
+        if (
+            self._pair
+            and np.prod([len(self._z[j].levels) or 1 for j in self._pair]) <= MAX_PAIR_WINDOWS
+        ):
+            sets.append(windows(self._pair, *OVER_PAIR))
+        return sets
+
+    def _kind(self, x: Side, y: Side, rows: np.ndarray, weights: Floats) -> str:
+        """The kind of the pair of scores whose covariance in the window is the largest."""
+        covariance = np.abs((x.functions[:, rows] * weights) @ y.functions[:, rows].T)
+        pair = np.unravel_index(covariance.argmax(), covariance.shape)
+        block = max(
+            np.searchsorted(np.cumsum([len(block) for block in blocks]), position, side="right")
+            for blocks, position in zip(self._blocks, pair, strict=True)
+        )
+        return ("trend", "spread", "other")[block]
+
+
+def _blocks(fit: Fit, strongest: str) -> tuple[Floats, Floats, Floats]:
+    """Trend and spread scores, and those of another block if the strongest dependence is there."""
+    other = {"shape": fit.shape, "curved": fit.shape[:2], "marginal": fit.marginal}
+    return fit.trend, fit.spread, other.get(strongest, fit.trend[:0])
+
+
+def _places(windows: Windows) -> pd.DataFrame:
+    columns, points = windows.space.columns, windows.coordinates()
+    return pd.DataFrame(
+        {
+            "where": point_columns(columns, points)["where"],
+            "along": " x ".join(column.name for column in columns) or "all",
+            "at": points[:, 0] if len(columns) == 1 else np.nan,
+        }
+    )
