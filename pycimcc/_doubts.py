@@ -23,7 +23,7 @@ CLOSEST_SPACING = 0.83
 NORMAL_WINDOWS = 30
 
 
-def window_doubts(fit: LocalFit, *, check_drift: bool = True) -> Iterator[str]:
+def window_doubts(fit: LocalFit, *, adjusted: bool = False) -> Iterator[str]:
     """Doubts about the estimates themselves, whatever the null law."""
     thin = fit.n_eff < ROWS_PER_CELL * (np.maximum(fit.ranks, 1) + 1).prod(axis=1)
     if thin.mean() > THIN_SHARE:
@@ -32,11 +32,15 @@ def window_doubts(fit: LocalFit, *, check_drift: bool = True) -> Iterator[str]:
             f"effective rows per pair of basis functions (the thinnest {fit.n_eff.min():.1f} in "
             "all). Use a larger bandwidth, a smaller basis or fewer Z columns."
         )
-    if check_drift and fit.mass @ fit.drift**2 > TOLERATED_SHIFT * _null_spread(fit):
+    if fit.mass @ fit.drift**2 > TOLERATED_SHIFT * _null_spread(fit):
+        remedy = "mcc_test and maximal_correlation(adjust=True) remove that drift."
+        if adjusted:
+            remedy = (
+                "The adjustment leaves this where both hardly vary given Z: ignore such points."
+            )
         yield (
             "X and Y drift together with Z inside the windows, which alone gives a correlation "
-            f"of up to {np.abs(fit.drift).max():.2f} and looks like dependence. mcc_test and "
-            "maximal_correlation(adjust=True) remove that drift."
+            f"of up to {np.abs(fit.drift).max():.2f} and looks like dependence. {remedy}"
         )
 
 

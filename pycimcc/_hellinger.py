@@ -16,13 +16,13 @@ from pycimcc._hellinger_distance import (
     make_axes,
     spread_given_z,
 )
-from pycimcc._input import check_choice, check_positive, read_sample
+from pycimcc._input import check_choice, read_sample
 from pycimcc._local import point_columns
 from pycimcc._local_fit import shares
 from pycimcc._local_tables import readings
 from pycimcc._null import NormalNull, NullLaw, ResampledNull
-from pycimcc._resampling import check_resampling
 from pycimcc._result import CITestResult, degenerate_result, make_result
+from pycimcc._shared_options import check_bandwidth, check_resampling
 from pycimcc._windows import is_discrete
 
 __all__ = ["hellinger_test"]
@@ -97,7 +97,7 @@ def hellinger_test(
     True
     """
     check_choice("null", null, get_args(Null))
-    bandwidth = None if bandwidth is None else check_positive("bandwidth", bandwidth)
+    bandwidth = check_bandwidth(bandwidth)
     n_resamples, generator = check_resampling(n_resamples, rng)
 
     sample, reason = without_determined(read_sample(x, y, z, data=data, missing=missing))

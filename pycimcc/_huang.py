@@ -21,8 +21,8 @@ from pycimcc._local_fit import LocalFit, Side, local_fit
 from pycimcc._local_tables import estimate_columns, function_columns, readings
 from pycimcc._null import NormalNull, NullLaw, ResampledNull
 from pycimcc._points import read_points
-from pycimcc._resampling import check_resampling
 from pycimcc._result import CITestResult, degenerate_result, make_result
+from pycimcc._shared_options import check_bandwidth, check_resampling
 from pycimcc._tuning import bootstrap_bandwidth, default_bandwidth, evaluation_axis
 from pycimcc._unit import Transform
 from pycimcc._windows import Space, Windows, grid_windows, windows_at
@@ -123,7 +123,7 @@ def huang_test(
     check_choice("kernel", kernel, KERNELS)
     check_choice("transform", transform, get_args(Transform))
     p, q = check_integer("p", p, minimum=2), check_integer("q", q, minimum=2)
-    bandwidth = None if bandwidth is None else check_positive("bandwidth", bandwidth)
+    bandwidth = check_bandwidth(bandwidth)
     spacing = None if spacing is None else check_positive("spacing", spacing)
     n_resamples, generator = check_resampling(n_resamples, rng)
     if spacing is not None and points is not None:

@@ -77,7 +77,7 @@ def local_fit(x: Side, y: Side, window_sets: Sequence[Windows]) -> LocalFit:
         for windows in window_sets
         for rows, weights in windows
     ]
-    return LocalFit(*(np.array(field) for field in zip(*fits, strict=True)))
+    return _with_aligned_signs(LocalFit(*(np.array(field) for field in zip(*fits, strict=True))))
 
 
 def shares(weights: Floats) -> Floats:
@@ -124,8 +124,6 @@ def _window_fit(x: Side, y: Side, u: Floats, rows: Indices, weights: Floats) -> 
     centred, covariance = centre_and_covary(values, share)
     rho, a, b = analyse(covariance, p)
     f, g = a[:, 0] @ centred[:p], b[:, 0] @ centred[p:]
-    if (share * f) @ x.bins[0].of_row[rows] < 0:  # The pair is defined up to a common sign.
-        f, g = -f, -g
     return (
         rho,
         [whitener(s).any(axis=0).sum() for s in (covariance[:p, :p], covariance[p:, p:])],
@@ -136,6 +134,15 @@ def _window_fit(x: Side, y: Side, u: Floats, rows: Indices, weights: Floats) -> 
         _bin_means(f, x, rows, share),
         _bin_means(g, y, rows, share),
     )
+
+
+def _with_aligned_signs(fit: LocalFit) -> LocalFit:
+    """Each pair (f, g) has a free sign: make every f resemble the strongest, and that one rise."""
+    f = np.nan_to_num(fit.f)
+    strongest = f[np.argmax(fit.mass * fit.rho[:, 0] ** 2)]
+    rising = strongest * np.copysign(1, strongest @ np.linspace(-1, 1, len(strongest)))
+    sign = np.copysign(1, f @ rising)[:, None]
+    return fit._replace(f=sign * fit.f, g=sign * fit.g)
 
 
 def _bin_means(scores: Floats, side: Side, rows: Indices, share: Floats) -> Floats:

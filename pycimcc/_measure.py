@@ -7,6 +7,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
+from pycimcc._adjusted import residual_scores
 from pycimcc._band import root_mean_square
 from pycimcc._basis import Basis, expand
 from pycimcc._columns import Floats, Sample
@@ -14,7 +15,7 @@ from pycimcc._determined import without_determined
 from pycimcc._diagnostics import diagnose, warn
 from pycimcc._doubts import window_doubts
 from pycimcc._errors import DegenerateWarning, InputError, ReliabilityWarning
-from pycimcc._input import check_choice, check_fraction, check_integer, check_positive, read_sample
+from pycimcc._input import check_choice, check_fraction, check_integer, read_sample
 from pycimcc._kernels import KERNELS, KernelName
 from pycimcc._local import FUNCTION_COLUMNS, LOCAL_COLUMNS, build_table, point_columns
 from pycimcc._local_fit import Side, local_fit
@@ -22,6 +23,7 @@ from pycimcc._local_tables import estimate_columns, function_columns, readings
 from pycimcc._measure_result import MaximalCorrelation
 from pycimcc._measure_windows import measure_windows, spline_size
 from pycimcc._points import read_points
+from pycimcc._shared_options import check_bandwidth
 from pycimcc._unit import Transform
 from pycimcc._windows import Windows
 
@@ -89,7 +91,7 @@ def maximal_correlation(
     Warns
     -----
     ReliabilityWarning
-        For thin windows or, without `adjust`, a drift that X and Y share.
+        For thin windows, or a drift that X and Y share.
     DegenerateWarning
         If X or Y is constant or a function of Z. Then rho is 0.
 
@@ -108,7 +110,7 @@ def maximal_correlation(
     check_choice("kernel", kernel, KERNELS)
     check_choice("transform", transform, get_args(Transform))
     level = check_fraction("confidence_level", confidence_level)
-    bandwidth = None if bandwidth is None else check_positive("bandwidth", bandwidth)
+    bandwidth = check_bandwidth(bandwidth)
     p, q = (v if v is None else check_integer(k, v, minimum=2) for k, v in (("p", p), ("q", q)))
     if adjust and (p or q or basis):
         raise InputError(
@@ -140,8 +142,6 @@ def maximal_correlation(
 
 def _adjusted_functions(sample: Sample) -> tuple[Floats, Floats, str | None]:
     """The residual scores (p, n) and (q, n), and the reason if either is empty."""
-    from pycimcc._adjusted import residual_scores
-
     phi, psi = (residual_scores(side, sample.z).T for side in (sample.x, sample.y))
     for side, scores in ((sample.x, phi), (sample.y, psi)):
         if not len(scores):
@@ -163,7 +163,7 @@ def _estimate(
     local = estimate_columns(fit, level, correct=adjust)
     masses = np.split(fit.mass, np.cumsum([len(windows) for windows in sets])[:-1])
     local["density"] = np.concatenate([w.density(m) for w, m in zip(sets, masses, strict=True)])
-    doubts = [] if reason else list(window_doubts(fit, check_drift=not adjust))
+    doubts = [] if reason else list(window_doubts(fit, adjusted=adjust))
     for doubt in doubts:
         warn(doubt, ReliabilityWarning)
     if reason:

@@ -11,7 +11,7 @@ from pycimcc._input import check_fraction, check_integer
 from pycimcc._input.sample import MIN_ROWS
 from pycimcc._kernels import GAUSSIAN
 from pycimcc._local_fit import analyse, centre_and_covary, shares
-from pycimcc._resampling import check_resampling
+from pycimcc._shared_options import check_resampling
 from pycimcc._tuning import evaluation_axis, s1_bandwidth
 from pycimcc._unit import unit_scale
 from pycimcc._windows import Space, grid_windows

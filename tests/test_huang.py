@@ -265,6 +265,7 @@ def test_the_papers_own_setting_raises_no_doubt():
         ({"basis": "categories"}, "limit"),
         ({"spacing": 1e-9}, "limit is 5,000"),
         ({"bandwidth": -1}, "above 0"),
+        ({"bandwidth": 1e-300}, "must lie between"),
         ({"transform": "none"}, r"values in \[0, 1\]"),
         ({"spacing": 0.1, "points": [0]}, "only one"),
         ({"points": [99]}, "outside the range of 'z'"),

@@ -1,0 +1,45 @@
+"""The command line and the Markdown output of benchmarks that are lists of tables."""
+
+import argparse
+import warnings
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import pycimcc
+
+RESULTS = Path(__file__).parent / "results"
+
+
+def standard_error(share, runs):
+    return np.sqrt(share * (1 - share) / runs)
+
+
+def rate(events):
+    """The share of true values, and its standard error."""
+    return f"{np.mean(events):.3f} ({standard_error(np.mean(events), len(events)):.3f})"
+
+
+def markdown(rows):
+    lines = [rows[0].keys(), ["---"] * len(rows[0]), *(row.values() for row in rows)]
+    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+
+
+def run_tables(prefix, description, planned_runs):
+    """Run the tables named on the command line. Each is a function from runs to rows."""
+    tables = {table.__name__: table for table in planned_runs}
+    parser = argparse.ArgumentParser(description=description.splitlines()[0])
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; by default all")
+    parser.add_argument("--runs", type=int, help="instead of the planned number; nothing is saved")
+    args = parser.parse_args()
+    if unknown := set(args.tables) - set(tables):
+        parser.error(f"no table is called {unknown.pop()!r}; choose from {', '.join(tables)}")
+    warnings.simplefilter("ignore", pycimcc.PycimccWarning)
+    for name in args.tables or tables:
+        with threadpool_limits(1):
+            text = markdown(list(tables[name](args.runs or planned_runs[tables[name]])))
+        print(f"\n{name}\n\n{text}", flush=True)
+        if not args.runs:
+            RESULTS.mkdir(exist_ok=True)
+            (RESULTS / f"{prefix}_{name}.md").write_text(text)
