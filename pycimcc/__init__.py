@@ -5,8 +5,11 @@ from types import ModuleType
 
 from pycimcc._diagnostics import Diagnostics, Variable
 from pycimcc._errors import DegenerateWarning, InputError, PycimccWarning, ReliabilityWarning
+from pycimcc._granger import granger_test
 from pycimcc._hellinger import hellinger_test
 from pycimcc._huang import huang_test
+from pycimcc._many import mcc_tests, plot_tests
+from pycimcc._mcc import mcc_test
 from pycimcc._measure import MaximalCorrelation, maximal_correlation
 from pycimcc._null import NullLaw
 from pycimcc._result import CITestResult, Dependence
@@ -26,9 +29,13 @@ __all__ = [
     "PycimccWarning",
     "ReliabilityWarning",
     "Variable",
+    "granger_test",
     "hellinger_test",
     "huang_test",
     "maximal_correlation",
+    "mcc_test",
+    "mcc_tests",
+    "plot_tests",
     "s1_bandwidth",
     "select_spacing",
 ]

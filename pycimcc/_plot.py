@@ -84,15 +84,18 @@ def rho_panels(local: pd.DataFrame, variables: Sequence[Variable]) -> list[Panel
     stored = dict(zip(point_names([variable.name for variable in z]), z, strict=True))
     stored = {name: variable for name, variable in stored.items() if name in local}
     numeric = [name for name, variable in stored.items() if not variable.levels]
+    top = _rho_limit(local)
     groups = [name for name in stored if name not in numeric]
     if len(stored) == 1 and groups:
         table = local.assign(at=local[groups[0]].map(z[0].levels.index))
-        return [partial(_draw_along, table=table, variable=z[0])]
+        return [partial(_draw_along, table=table, variable=z[0], top=top)]
     if len(numeric) == 1 and (not groups or len(local[groups].drop_duplicates()) <= MAX_CURVES):
         labels = [", ".join(row) for row in local[groups].to_numpy()]
         table = local.assign(at=local[numeric[0]], kind=labels)
         title = ", ".join(stored[name].name for name in groups)
-        return [partial(_draw_along, table=table, variable=stored[numeric[0]], legend=title)]
+        return [
+            partial(_draw_along, table=table, variable=stored[numeric[0]], top=top, legend=title)
+        ]
     panels: list[Panel] = [partial(_draw_intervals, table=local)] if len(local) else []
     if len(numeric) == 2 and not groups:
         panels.insert(0, partial(_draw_map, local=local, stored=stored))
@@ -101,12 +104,13 @@ def rho_panels(local: pd.DataFrame, variables: Sequence[Variable]) -> list[Panel
 
 def _window_panels(local: pd.DataFrame, z: Sequence[Variable]) -> list[Panel]:
     overall = local[local["along"] == "all"]["rho"].max()
+    top = _rho_limit(local)
     named = {variable.name: variable for variable in z}
     single = local["along"].isin(list(named)) & local["at"].notna()
     by_variable = local[single].drop(columns="kind").groupby("along", sort=False)
     strongest = by_variable["share"].sum().nlargest(MAX_RHO_PANELS).index
     panels: list[Panel] = [
-        partial(_draw_along, table=table, variable=named[str(name)], overall=overall)
+        partial(_draw_along, table=table, variable=named[str(name)], top=top, overall=overall)
         for name, table in by_variable
         if name in strongest
     ]
@@ -116,7 +120,12 @@ def _window_panels(local: pd.DataFrame, z: Sequence[Variable]) -> list[Panel]:
 
 
 def _draw_along(
-    axes: Axes, table: pd.DataFrame, variable: Variable, legend: str = "", overall: float = np.nan
+    axes: Axes,
+    table: pd.DataFrame,
+    variable: Variable,
+    top: float,
+    legend: str = "",
+    overall: float = np.nan,
 ) -> None:
     """rho against `at`, with one curve for each value of `kind` if there is such a column."""
     curves = table.groupby("kind", sort=False) if "kind" in table else [("", table)]
@@ -125,7 +134,7 @@ def _draw_along(
         rows = rows.sort_values("at", kind="stable")
         at = _coordinates(rows["at"], variable)
         if variable.levels or len(rows) == 1:
-            (line,) = axes.plot(at, rows["rho"], "o")
+            (line,) = axes.plot(at, rows["rho"], "o", clip_on=False)
             axes.vlines(at, rows["lower"], rows["upper"], color=line.get_color())
         else:
             (line,) = axes.plot(at, rows["rho"], marker="o" if len(rows) <= 20 else "", ms=4)
@@ -141,7 +150,7 @@ def _draw_along(
     if handles:
         axes.legend(handles, labels, title=literal(legend), frameon=False, fontsize="small")
     _label_x(axes, variable)
-    axes.set(ylabel=RHO, ylim=(0, _rho_limit(table, overall)))
+    axes.set(ylabel=RHO, ylim=(0, top))
 
 
 def _draw_intervals(axes: Axes, table: pd.DataFrame) -> None:
@@ -239,7 +248,7 @@ def _label_x(axes: Axes, variable: Variable) -> None:
             label.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
 
 
-def _rho_limit(table: pd.DataFrame, overall: float = np.nan) -> float:
+def _rho_limit(table: pd.DataFrame) -> float:
     """The top of the rho axis: at least 0.25, so that noise near 0 looks small."""
-    largest = np.nanmax([0.0, overall, *table.filter(["rho", "upper"]).max()])
+    largest = np.nanmax([0.0, *table.filter(["rho", "upper"]).max()])
     return float(np.clip(1.15 * largest, 0.25, 1.02))

@@ -11,7 +11,7 @@ The 1996 American National Election Study, as shipped with statsmodels. Does a
 voter's place from left to right (selfLR) say anything about their vote, once
 their party identification (PID) and age are known?
 
->>> result = pycimcc.huang_test("{formula}", data=voters)
+>>> result = pycimcc.mcc_test("{formula}", data=voters)
 >>> print(result.summary())
 """
 FORMULA = "vote ~ selfLR | PID + age"
@@ -21,7 +21,7 @@ def main() -> None:
     """Print the summary of one test."""
     voters = anes96.load_pandas().data
     print(INTRODUCTION.format(formula=FORMULA))
-    print(pycimcc.huang_test(FORMULA, data=voters).summary())
+    print(pycimcc.mcc_test(FORMULA, data=voters).summary())
 
 
 if __name__ == "__main__":

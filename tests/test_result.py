@@ -177,3 +177,17 @@ def test_a_missing_extra_names_the_package(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match='pip install "matplotlib"'):
         result_for(sample_with()).plot()
+
+
+def test_windows_along_z_get_one_panel_for_each_column_on_one_scale():
+    local = {
+        "where": ["all rows", "a = 0", "a = 1", "g = plain", "a = 0, g = plain"],
+        "along": ["all", "a", "a", "g", "a x g"],
+        "at": [np.nan, 0, 1, 1, np.nan],
+        "kind": ["trend"] * 5,
+        "rho": [0.2, 0.1, 0.7, 0.3, 0.4],
+    }
+    a, g, rest, _ = result_for(sample_with("a", "g"), local=local).plot().axes
+    assert a.lines[0].get_xydata().tolist() == [[0, 0.1], [1, 0.7]]
+    assert (g.get_xticklabels()[1].get_text(), g.get_ylim()) == ("plain", a.get_ylim())
+    assert list(rest.lines[0].get_xdata()) == [0.2, 0.4]

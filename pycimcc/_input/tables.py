@@ -40,7 +40,7 @@ class Table:
             self._by_label.setdefault(label, []).append(position)
             self._by_text.setdefault(str(label), []).append(position)
         self._read: dict[tuple[int, bool], Column] = {}
-        # Row labels of the pandas columns read so far, to be checked against each other.
+        # The distinct indexes of the pandas columns read so far, to be checked against each other.
         self.indexes: dict[str, pd.Index] = {}
 
     def __contains__(self, label: object) -> bool:
@@ -76,7 +76,9 @@ class Table:
             vector = self._vector(position)
             if not isinstance(vector, Column | list | tuple) and np.ndim(vector) != 1:
                 raise InputError(f"Column {name!r} must be a vector, with one value per row.")
-            if isinstance(vector, pd.Series):
+            if isinstance(vector, pd.Series) and not any(
+                map(vector.index.is_, self.indexes.values())
+            ):
                 self.indexes[name] = vector.index
             self._read[key] = read_vector(vector, name, as_categories=as_categories)
         return self._read[key]
