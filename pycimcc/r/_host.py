@@ -7,6 +7,7 @@ as its own conditions whatever the version of reticulate.
 from __future__ import annotations
 
 import inspect
+import sys
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -67,7 +68,19 @@ def _one(name: str, sides: Sides, options: Sequence[Wire], seed: int) -> dict[st
 
 def _many(hypotheses: Any, columns: Sequence[Wire], options: Sequence[Wire]) -> Any:
     keywords = _read_options(pycimcc.mcc_tests, options)
-    return to_plain(pycimcc.mcc_tests(hypotheses, LazyTable(columns), **keywords))
+    try:
+        return to_plain(pycimcc.mcc_tests(hypotheses, LazyTable(columns), **keywords))
+    finally:
+        if keywords.get("n_jobs") not in (None, 1) and "joblib" in sys.modules:
+            _stop_workers()
+
+
+def _stop_workers() -> None:
+    """R exits without shutting Python down, so idle workers would outlive it by minutes."""
+    from joblib.externals.loky import get_reusable_executor
+
+    executor = get_reusable_executor(reuse=True)
+    getattr(executor, "terminate", executor.shutdown)()
 
 
 def _compare(

@@ -55,7 +55,7 @@ is_recent_python <- function(python) {
 
 succeeds <- function(python, arguments, output = FALSE) {
   nzchar(Sys.which(python)) &&
-    system2(python, shQuote(arguments), stdout = output, stderr = output) == 0
+    with_own_libpython(system2(python, shQuote(arguments), stdout = output, stderr = output)) == 0
 }
 
 run_python <- function(python, arguments, failure) {

@@ -15,8 +15,22 @@ call_python <- function(task, ...) {
 }
 
 python_host <- function() {
-  if (is.null(session$host)) session$host <- keeping_stream(import_host())
+  if (is.null(session$host)) session$host <- keeping_stream(with_own_libpython(import_host()))
   session$host
+}
+
+# On Linux R puts the system's libraries first on LD_LIBRARY_PATH. A Python from pyenv that it
+# starts then loads the system's libpython, and loses modules such as ssl. So does any worker of a
+# Python that inherited that path. The loader finds those folders without being told.
+with_own_libpython <- function(code) {
+  saved <- Sys.getenv("LD_LIBRARY_PATH")
+  if (nzchar(saved)) {
+    on.exit(Sys.setenv(LD_LIBRARY_PATH = saved))
+    folders <- strsplit(saved, ":", fixed = TRUE)[[1]]
+    is_system <- grepl("^(/usr)?/lib(64)?(/[^/]+-linux-gnu[a-z]*)?/?$", folders)
+    Sys.setenv(LD_LIBRARY_PATH = paste(folders[!is_system], collapse = ":"))
+  }
+  code
 }
 
 import_host <- function() {

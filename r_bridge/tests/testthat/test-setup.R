@@ -29,6 +29,13 @@ test_that("a Python without the package gives the remedy", {
   expect_match(output, "cannot be loaded in .*No module named 'pycimcc'.*install_pycimcc")
 })
 
+test_that("a Python that R starts loads its own libpython", {
+  skip_without_python()
+  pycimcc_available()
+  same <- paste("import sys; assert sys.hexversion ==", reticulate::import("sys")$hexversion)
+  expect_true(succeeds(reticulate::py_config()$python, c("-c", same)))
+})
+
 test_that("pip is given a path or a git URL, never a bare name", {
   folder <- normalizePath(withr::local_tempdir())
   expect_input_error(install_pycimcc(folder), "pyproject.toml")
