@@ -78,10 +78,13 @@ _COSINES = np.cos(np.pi * np.outer(np.arange(WAVES + 1), np.arange(CELLS) + 0.5)
 
 
 class NumericAxis:
-    """A numeric or ordered column, or a fitted function of several. Ties share their rank."""
+    """A numeric or ordered column, or a fitted function of several. Ties share their rank.
 
-    def __init__(self, values: Floats) -> None:
-        n = len(values)
+    All its splines have one `degree`, so that a finer one contains the coarser.
+    """
+
+    def __init__(self, values: Floats, degree: int = 3) -> None:
+        n, self.degree = len(values), degree
         self.order = np.argsort(values)
         ordered = values[self.order]
         low, self.centre, high = quantiles(ordered, np.array([0.1, 0.5, 0.9]))
@@ -112,8 +115,9 @@ class NumericAxis:
             chebyshev(np.tanh(line), shapes[2:])
         return shapes
 
-    def splines(self, intervals: int, degree: int = 3) -> Term:
+    def splines(self, intervals: int) -> Term:
         """B-splines with knots at quantiles, or indicators if they would be no fewer."""
+        degree = self.degree
         if self.distinct <= intervals + degree:
             levels = np.unique(self.ordered)
             return indicators(np.searchsorted(levels, self.values), len(levels))

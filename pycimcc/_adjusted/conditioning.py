@@ -17,11 +17,13 @@ from pycimcc._adjusted.axis import (
     NumericAxis,
     indicators,
 )
-from pycimcc._adjusted.span import Span
+from pycimcc._adjusted.span import Span, stack
 from pycimcc._columns import Column, Floats, Indices
 
 # Past this many functions per column, the search for what a fit misses is the cheaper way.
 MAX_FUNCTIONS = 12
+# The fewest functions that follow a sigmoid, and the fewest for which a spline is cubic.
+FUNCTIONS_FOR_SIGMOID, FUNCTIONS_FOR_CUBIC = 5, 7
 # Products of two columns start in the basis while there are this many rows for each.
 ROWS_PER_PRODUCT = 30
 # The joint cells of discrete columns start in the basis while they average this many rows.
@@ -38,7 +40,8 @@ def functions_per_column(n: int, d: int) -> int:
     Spare functions cost a share 1/n of the information each, while a missing one biases the
     test, so the rule is generous: about 2 n^(1/3) sqrt(d) functions in all, at most n / 3.
     """
-    return max(min(round(2 * n ** (1 / 3) / d**0.5), n // (3 * d), MAX_FUNCTIONS), 1)
+    wanted = max(round(2 * n ** (1 / 3) / d**0.5), min(FUNCTIONS_FOR_SIGMOID, n // (5 * d)))
+    return max(min(wanted, n // (3 * d), MAX_FUNCTIONS), 1)
 
 
 class Conditioning:
@@ -46,13 +49,17 @@ class Conditioning:
 
     def __init__(self, z: tuple[Column, ...], n: int) -> None:
         self.n = n
+        functions = functions_per_column(n, max(len(z), 1))
+        # A cubic with few knots would spend its freedom on the tails.
+        degree = 3 if functions >= FUNCTIONS_FOR_CUBIC else min(functions, 2)
+        self.intervals = functions - degree + 1
         self.axes: list[Axis] = [
             CategoryAxis(c.values.astype(np.intp)) if c.kind == "categorical"
-            else NumericAxis(c.values)
+            else NumericAxis(c.values, degree)
             for c in z
         ]  # fmt: skip
-        self.functions = functions_per_column(n, max(len(z), 1))
-        self.intervals = max(self.functions - 2, 1)
+        # The products of two lines that the basis starts with, and the position of each.
+        self.products: dict[tuple[Axis, Axis], int] = {}
         self.numeric = [axis for axis in self.axes if isinstance(axis, NumericAxis)]
         self.saturated, self.has_products = not z, True
         self.span = self._first_span()
@@ -64,16 +71,18 @@ class Conditioning:
         if (cells := self._joint_cells()) is not None:
             self.saturated = True
             return span.extend(indicators(cells, cells.max() + 1))
-        terms = [a.splines(self.intervals, min(self.functions, 3)) for a in self.numeric]
+        terms = [axis.splines(self.intervals) for axis in self.numeric]
         terms += [indicators(a.codes, a.distinct) for a in self.axes if isinstance(a, CategoryAxis)]
-        pairs = list(combinations(lines[1:], 2))
+        full = [term for term in terms if isinstance(term, np.ndarray)]
+        pairs = list(combinations(range(len(self.numeric)), 2))
         self.has_products = len(pairs) <= min(self.n / ROWS_PER_PRODUCT, MAX_FUNCTIONS)
-        if pairs and self.has_products:
-            terms.append(np.array([first * second for first, second in pairs]))
-        if full := [term for term in terms if isinstance(term, np.ndarray)]:
+        for i, j in pairs if self.has_products else ():
+            self.products[self.numeric[i], self.numeric[j]] = len(lines) + sum(map(len, full))
+            full.append(lines[None, i + 1] * lines[j + 1])
+        if full:
             span = span.extend(np.concatenate(full))
         if thin := [term for term in terms if not isinstance(term, np.ndarray)]:
-            span = span.extend(sparse.vstack(thin, format="csc"))
+            span = span.extend(stack(thin))
         return span
 
     def _joint_cells(self) -> Indices | None:

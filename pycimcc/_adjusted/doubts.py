@@ -9,10 +9,10 @@ import numpy as np
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.fit import Fit
 from pycimcc._adjusted.model import SURE_WORTH
-from pycimcc._columns import Floats, Indices
+from pycimcc._columns import Indices
 
-# X and Y must each pass this many standard errors, which chance does once in 2,000 tests.
-NEIGHBOUR_SCORE = 2.0
+# X and Y must each pass this many standard errors, which chance does in about 1% of tests.
+NEIGHBOUR_SCORE = 1.5
 # A product of autocorrelations above this raises a 5% level to 6.5%.
 SERIAL_PRODUCT = 0.06
 
@@ -47,7 +47,14 @@ def order_doubts(x: Fit, y: Fit) -> Iterator[str]:
 
 def _neighbour_score(fit: Fit, rows: Indices, nearest: Indices) -> float:
     """The largest correlation of a leading score between neighbours, in standard errors."""
-    scores: Floats = np.concatenate([fit.trend[:2], fit.spread[:1]])
+    scores = np.concatenate([fit.trend[:2], fit.spread[:1]])
     products = scores[:, rows] * scores[:, nearest].sum(1)
-    # Most neighbours are mutual, which doubles the variance.
-    return float((products.sum(1) / np.sqrt(2 * (products**2).sum(1) + 1e-300)).max())
+    expected = 0.0
+    if len(fit.span.leverage) > 1:
+        # The regression itself makes neighbours' residuals differ, by their entry of -H.
+        basis = fit.span.basis(rows)
+        shared = sum(np.vdot(basis, fit.span.basis(others)) for others in nearest)
+        expected = -shared / (1 - fit.span.rank / scores.shape[1])
+    # Most neighbours are mutual, which raises the variance by two thirds.
+    errors = np.sqrt(5 / 3 * (products**2).sum(1) + 1e-300)
+    return float(((products.sum(1) - expected) / errors).max())

@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dpotrf, dtrtri
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.model import Model
 from pycimcc._adjusted.scores import EXACT_FIT, CategoryScorer, NumberScorer, Scores
-from pycimcc._adjusted.span import chunks
+from pycimcc._adjusted.span import Span, chunks
 from pycimcc._columns import Column, Floats
 
 # The scores whose residuals are scanned. Adjusted ones beyond trend and spread hardly follow Z.
@@ -47,6 +47,7 @@ class Fit:
     added: tuple[str, ...]
     unfitted: float
     free: float
+    span: Span
 
     @property
     def nbytes(self) -> int:
@@ -70,7 +71,7 @@ class Fit:
 def fit_column(column: Column, z: Conditioning) -> Fit:
     """Score a column that is not constant, and regress the scores on Z until nothing is missed."""
     scorer = CategoryScorer(column) if column.kind == "categorical" else NumberScorer(column)
-    model = Model(z)
+    model = Model(z, continuous=scorer.reading == "continuous")
     while True:
         target = scorer.target(model.span)
         span = model.link(target)
@@ -91,7 +92,7 @@ def fit_column(column: Column, z: Conditioning) -> Fit:
         variance = np.maximum(span.evaluate(span.coefficients(squares[None]))[0], 0)
         variance /= variance.mean()
     trend, spread, shape, marginal = blocks
-    about = scorer.reading, tuple(model.added), model.unfitted, min(scores.free, free.max())
+    about = scorer.reading, tuple(model.added), model.unfitted, min(scores.free, free.max()), span
     return Fit(trend, spread, shape, marginal, span.leverage, variance, span.rank, *about)
 
 
@@ -120,7 +121,13 @@ def join(fits: Sequence[Fit], z: Conditioning) -> Fit:
     )
     trend, spread, shape, marginal = blocks
     rank, unfitted = max(fit.rank for fit in fits), max(fit.unfitted for fit in fits)
-    about = "vector", sum((fit.added for fit in fits), ()), unfitted, min(f.free for f in fits)
+    about = (
+        "vector",
+        sum((fit.added for fit in fits), ()),
+        unfitted,
+        min(f.free for f in fits),
+        fits[0].span,
+    )
     return Fit(trend, spread, shape, marginal, leverage, variance, rank, *about)
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from pycimcc._adjusted.axis import Axis, CategoryAxis, NumericAxis
 from pycimcc._adjusted.conditioning import Conditioning, functions_per_column
 from pycimcc._adjusted.ridge import DEGREE, best_ridge
-from pycimcc._adjusted.scan_axes import JUMP_BONUS, scan_axes, scan_edges
-from pycimcc._adjusted.scan_pairs import scan_pairs, scan_products
+from pycimcc._adjusted.scan_axes import JUMP_BONUS, scan_axes, scan_edges, spline
+from pycimcc._adjusted.scan_pairs import product, scan_pairs, scan_products
 from pycimcc._adjusted.span import Span
 from pycimcc._adjusted.terms import PRICE, Proposal
 from pycimcc._columns import Floats
@@ -25,6 +25,10 @@ LINK_SHAPES, LINK_INTERVALS = 5, 2
 SURE_WORTH, KEEN_RATE = 45.0, 0.4
 # A link with a larger chi-square shows that Z does not act additively, and more is scanned.
 BENT = 16.0
+# The functions per axis of the next larger surface, over two axes and over three. Such surfaces
+# take at most OWED_SHARE of the rows.
+NEXT_SURFACE = {2: {1: 4, 2: 4, 4: 6, 6: 10}, 3: {1: 2, 2: 3}}
+OWED_SHARE = 0.2
 # Fitted values are rounded to this many digits, so that rows with equal Z stay tied.
 DIGITS = 7
 
@@ -41,14 +45,15 @@ def false_alarm_rate(n: int) -> float:
 class Model:
     """A growing basis. Call `link`, regress on its result, and pass the residuals to `grow`."""
 
-    def __init__(self, z: Conditioning) -> None:
+    def __init__(self, z: Conditioning, continuous: bool) -> None:
         self.z, self.span, self.linked = z, z.span, z.span
         self.added: list[str] = []
-        self.unfitted = 0.0
+        self.unfitted, self._continuous = 0.0, continuous
         self._axes = list(z.axes)
         self._intervals = dict.fromkeys(z.numeric, z.intervals)
         self._index: NumericAxis | None = None
         self._tried: set[tuple[object, ...]] = set()
+        self._owed: list[Proposal] = []
         self._jumps: Counter[Axis] = Counter()
         self._pursuits, self._rough, self._bent = 0, False, False
 
@@ -71,6 +76,11 @@ class Model:
                 self.linked = self.span.extend(self._index.shapes(LINK_SHAPES)[1:])
                 bend = self.linked.coefficients(centred[None])[0, rank:]
                 self._bent = bool(bend @ bend > BENT * noise)
+                if self._continuous and self.z.products and not self.added:
+                    gains = self.span.squared_t(coefficients[0], list(self.z.products.values()))
+                    for pair, gain in zip(self.z.products, gains, strict=True):
+                        if gain > BENT * noise:
+                            self._owe(product(0.0, pair, 1))
         return self.linked
 
     def grow(self, target: Floats, residuals: Floats) -> bool:
@@ -85,7 +95,7 @@ class Model:
         self.unfitted = max((p.worth for p in found if p.size > room), default=0.0)
         found = [p for p in found if p.size <= room]
         if not found:
-            return False
+            return self._pay(room)
         best = max(found, key=self._priority)
         self._rough |= best.worth > SURE_WORTH
         slanted = any(p.kind == "product" or self._index in p.axes for p in found)
@@ -122,16 +132,42 @@ class Model:
         self.span = (self.linked if self._index in proposal.axes else self.span).extend(term)
         self._tried.add((proposal.kind, proposal.axes, proposal.level))
         self.added.append(proposal.kind)
-        if (
-            isinstance(first, NumericAxis)
-            and proposal.kind == "spline"
-            and first in self._intervals
-        ):
-            self._intervals[first] = proposal.level
+        if proposal.kind == "product" and proposal.worth > BENT:
+            self._owe(proposal)
+        if proposal.kind == "spline":
+            self._intervals |= {a: proposal.level for a in self._intervals if a in proposal.axes}
         if proposal.kind == "jump":
             self._jumps[first] += 1
+            if (
+                self._jumps[first] == 2
+                and isinstance(first, NumericAxis)
+                and first in self._intervals
+            ):
+                self._owed.append(spline(0.0, first, self._intervals[first], 3))
             if len(self.z.axes) > 1 and 0 < term[0].mean() < 1:
                 self._axes.append(CategoryAxis(term[0].astype(np.intp)))
+
+    def _owe(self, proposal: Proposal) -> None:
+        """A surface that clearly matters is seldom exact, so the next larger one is due too.
+
+        What it misses is spread too thinly for a scan to find, but not to bias the test.
+        """
+        count = NEXT_SURFACE[len(proposal.axes)].get(proposal.level)
+        if count and self._index not in proposal.axes:
+            self._owed.append(product(0.0, proposal.axes, count))
+
+    def _pay(self, room: float) -> bool:
+        """Add the surfaces that are due and that the rows can afford."""
+        before, room = len(self.added), min(room, OWED_SHARE * self.z.n)
+        for proposal in sorted(self._owed, key=lambda p: p.size):
+            if (
+                proposal.size <= room
+                and (proposal.kind, proposal.axes, proposal.level) not in self._tried
+            ):
+                self._add(proposal)
+                room -= proposal.size
+        self._owed, self._rough = [], self._rough or len(self.added) > before
+        return len(self.added) > before
 
     def _add_ridge(self, target: Floats, rivals: list[Proposal], room: float) -> bool:
         """Add a curve along a slanted direction, if one is worth more than the `rivals`."""

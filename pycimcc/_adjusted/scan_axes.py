@@ -15,6 +15,7 @@ from scipy.fft import dct
 from scipy.special import ndtri
 
 from pycimcc._adjusted.axis import Axis, NumericAxis, bin_count, knot_levels
+from pycimcc._adjusted.span import Term, stack
 from pycimcc._adjusted.terms import PRICE, ROWS_PER_FUNCTION, TINY, Proposal, exceeds
 from pycimcc._columns import Floats, Indices
 
@@ -166,14 +167,30 @@ def _finer_splines(running: _Running, axes: Sequence[NumericAxis], rate: float) 
     freedom = np.maximum(band.sum(-1) * total / (8 * unit), 0.5)
     proposals = []
     for k, j, b in zip(*np.nonzero(exceeds(gain, freedom, rate / BANDS)), strict=True):
-        # A multiple of the present intervals keeps their knots, so that no function is wasted.
         now = int(intervals[j, 0])
-        size = now * min(round(OVERSHOOT * top[j, b] / now), int(most / now))
-        if size > now:
-            worth = gain[k, j, b] - PRICE * freedom[k, j, b]
-            new, build = min(size, axes[j].distinct) - now, partial(axes[j].splines, size)
-            proposals.append(Proposal(worth, new, "spline", (axes[j],), size, build))
+        if (factor := min(round(OVERSHOOT * top[j, b] / now), int(most / now))) > 1:
+            proposals.append(spline(gain[k, j, b] - PRICE * freedom[k, j, b], axes[j], now, factor))
+    # Many columns can each leave a little, which shows only in the total.
+    gain, freedom = gain[..., 0].sum(1), freedom[..., 0].sum(1)
+    if len(axes) > 2 and (found := exceeds(gain, freedom, rate * len(axes))).any():
+        worth, size = (gain - freedom)[found].max(), 2 * int(np.median(intervals))
+        coarse = tuple(a for a, now in zip(axes, intervals[:, 0], strict=True) if now < size)
+        build = partial(_splines_along, coarse, size)
+        proposals.append(
+            Proposal(worth, len(coarse) * (size + 2) // 2, "spline", coarse, size, build)
+        )
     return proposals
+
+
+def spline(worth: float, axis: NumericAxis, intervals: int, factor: int) -> Proposal:
+    """A spline with `factor` times the `intervals`. It keeps their knots, so none is wasted."""
+    size = factor * intervals
+    new = min(size, axis.distinct) - intervals
+    return Proposal(worth, new, "spline", (axis,), size, partial(axis.splines, size))
+
+
+def _splines_along(axes: Sequence[NumericAxis], intervals: int) -> Term:
+    return stack([axis.splines(intervals) for axis in axes])
 
 
 @lru_cache(maxsize=8)

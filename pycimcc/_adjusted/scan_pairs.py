@@ -42,13 +42,13 @@ def scan_pairs(residuals: Floats, axes: Sequence[Axis], rate: float, fine: bool)
     gain, freedom = energy / unit, np.maximum(expected / unit, 0.5)
     found = exceeds(gain, freedom, rate / (m * len(axes) * (len(axes) - 1) / 2 * len(surfaces)))
     proposals = [
-        _product(gain[k, s, i, j] - PRICE * freedom[k, s, i, j], (axes[i], axes[j]), surfaces[s][0])
+        product(gain[k, s, i, j] - PRICE * freedom[k, s, i, j], (axes[i], axes[j]), surfaces[s][0])
         for k, s, i, j in zip(*np.nonzero(found), strict=True)
         if i < j
     ]
     gain = triple_sums**2 / (triple_squares + TINY)
     proposals += [
-        _product(gain[k, t] - PRICE * count, tuple(axes[j] for j in triples[:, t]), count)
+        product(gain[k, t] - PRICE * count, tuple(axes[j] for j in triples[:, t]), count)
         for k, t in zip(*np.nonzero(gain > chdtri(1, rate / max(gain.size, 1))), strict=True)
         for count in (1, 2, 3)
     ]
@@ -73,7 +73,7 @@ def scan_products(
     variance = candidates**2 @ (squares + squares.mean()) / 2 / (1 - span.rank / len(residual))
     gain = (candidates @ residual) ** 2 / (variance + 1e-9 * squares.sum())
     return [
-        _product(gain[k] - PRICE, (axes[first[k]], axes[second[k]]), 1)
+        product(gain[k] - PRICE, (axes[first[k]], axes[second[k]]), 1)
         for k in np.flatnonzero(gain > chdtri(1, rate / len(gain)))
     ]
 
@@ -93,11 +93,11 @@ def _sums(
             [table.take(axis.cells[rows], 1) for table, axis in zip(tables, axes, strict=True)]
         )
         r = residuals[:, rows].astype(np.float32)
-        weighted, product = r[:, None] * waves, waves[triples].prod(0)
+        weighted, triple = r[:, None] * waves, waves[triples].prod(0)
         pairs[0] += weighted @ waves.T
         pairs[1] += np.square(weighted, out=weighted) @ np.square(waves).T
-        threes[0] += r @ product.T
-        threes[1] += np.square(r) @ np.square(product).T
+        threes[0] += r @ triple.T
+        threes[1] += np.square(r) @ np.square(triple).T
     return *pairs, *threes
 
 
@@ -119,7 +119,8 @@ def _layout(
     return member, np.cumsum(sizes) - sizes, np.array(triples, np.intp).reshape(-1, 3).T
 
 
-def _product(worth: float, axes: tuple[Axis, ...], count: int) -> Proposal:
+def product(worth: float, axes: tuple[Axis, ...], count: int) -> Proposal:
+    """The products of the first `count` shapes of each of the `axes`."""
     size = prod(
         len(axis.waves) - 1 if isinstance(axis, CategoryAxis) else min(count, axis.distinct - 1)
         for axis in axes

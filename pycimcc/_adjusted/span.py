@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from pycimcc._columns import Floats
+from pycimcc._columns import Floats, Indices
 
 # The values (k, n) of k functions at the rows, dense or sparse.
 Term = Any
@@ -29,6 +30,13 @@ def chunks(n: int, size: int = CHUNK) -> list[slice]:
 
 def dense(term: Term) -> Floats:
     return term if isinstance(term, np.ndarray) else term.toarray()  # type: ignore[no-any-return]
+
+
+def stack(terms: Sequence[Term]) -> Term:
+    """One term from several, sparse if any of them is."""
+    if any(map(sparse.issparse, terms)):
+        return sparse.vstack([sparse.csc_array(term) for term in terms], format="csc")
+    return np.concatenate(terms)
 
 
 class Span:
@@ -89,6 +97,15 @@ class Span:
                 for rows in chunks(values.shape[1]):
                     values[:, rows] -= own @ term[:, rows]
 
+    def squared_t(self, coefficients: Floats, functions: list[int]) -> Floats:
+        """The sum of squares that each of the `functions` explains beyond all the others."""
+        weights = self.weights[:, functions]
+        return np.asarray((coefficients @ weights) ** 2 / ((weights**2).sum(0) + 1e-300))
+
+    def basis(self, rows: slice | Indices) -> Floats:
+        """The orthonormal basis (rank, rows)."""
+        return np.asarray(self.weights @ np.concatenate([dense(t[:, rows]) for t in self.terms]))
+
     @cached_property
     def leverage(self) -> Floats:
         """The diagonal of the hat matrix: (n,), or (1,) if all of it is negligible."""
@@ -97,6 +114,6 @@ class Span:
             return np.array([self.rank / n])
         leverage = np.empty(n)
         for rows in chunks(n):
-            basis = self.weights @ np.concatenate([dense(term[:, rows]) for term in self.terms])
+            basis = self.basis(rows)
             leverage[rows] = np.einsum("kn,kn->n", basis, basis)
         return np.minimum(leverage, 1.0)
