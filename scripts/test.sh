@@ -10,7 +10,7 @@ step() { printf '\n== %s\n' "$1"; }
 
 step "Python environment"
 make_venv .venv
-.venv/bin/python -m pip install --quiet --no-deps --requirement requirements-dev.txt
+.venv/bin/python -m pip install --quiet --no-compile --no-deps --requirement requirements-dev.txt
 .venv/bin/python -m pip install --quiet --no-deps --editable .
 
 step "R"
