@@ -171,14 +171,14 @@ def _from_labels(items: np.ndarray, name: str, declared: bool) -> Column:
             f"Column {name!r} holds values of type {nested.__name__}. Pass one number or label "
             "per row, and several variables as the columns of a 2-D array or a frame."
         )
-    codes, distinct = pd.factorize(items)
-    labels = [tidy_label(_label(value)) for value in distinct]
-    levels = sorted(set(labels) - {""})
+    # Not pandas.factorize: some versions compare text only up to a NUL character.
+    labels = {value: tidy_label(_label(value)) for value in set(items)}
+    levels = sorted(set(labels.values()) - {""})
     if not declared:
         refuse_disguised_numbers(name, levels)
     position = {label: code for code, label in enumerate(levels)}
-    recode = np.array([position.get(label, -1) for label in labels], dtype=np.intp)
-    return _categories(name, recode[codes], levels)
+    code = {value: position.get(label, -1) for value, label in labels.items()}
+    return _categories(name, np.fromiter(map(code.__getitem__, items), np.intp, len(items)), levels)
 
 
 def _numbers_as_categories(column: Column) -> Column:
