@@ -1,0 +1,54 @@
+"""What sharing saves: all pairs of 20 columns given one Z, as one call and as 190.
+
+python benchmarks/many_tests.py
+"""
+
+import time
+import warnings
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+import pycimcc
+
+COLUMNS = [f"v{j}" for j in range(20)]
+CASES = (500, 1), (500, 3), (5000, 1), (5000, 3)
+REPEATS = 3
+
+
+def seconds(function, *arguments):
+    """The least processor time of a few runs."""
+    times = []
+    for _ in range(REPEATS):
+        start = time.process_time()
+        function(*arguments)
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def separately(frame, z):
+    return [pycimcc.mcc_test(x, y, z, data=frame).pvalue for x, y in combinations(COLUMNS, 2)]
+
+
+def together(frame, z):
+    return pycimcc.mcc_tests(data=frame, given=z)
+
+
+def main():
+    warnings.simplefilter("ignore", pycimcc.PycimccWarning)
+    print("| n | columns of Z | 190 calls of `mcc_test` | `mcc_tests` | ratio |")
+    print("|--:|--:|--:|--:|--:|")
+    for n, d in CASES:
+        rng = np.random.default_rng([n, d])
+        z = pd.DataFrame(rng.normal(size=(n, d))).add_prefix("z")
+        effects = np.tanh(z.to_numpy() @ rng.normal(size=(d, len(COLUMNS))))
+        frame = pd.DataFrame(effects + rng.normal(size=effects.shape), columns=COLUMNS).join(z)
+        with threadpool_limits(1):
+            apart, shared = (seconds(way, frame, list(z)) for way in (separately, together))
+        print(f"| {n:,} | {d} | {apart:.2f} s | {shared:.2f} s | {shared / apart:.2f} |")
+
+
+if __name__ == "__main__":
+    main()
