@@ -48,7 +48,7 @@ common_elements <- function(stored) {
 
 read_null <- function(null) {
   list(
-    name = null$name, parameters = lapply(null$parameters, simplify),
+    name = null$name, parameters = simplify(null$parameters),
     mean = null$mean %||% NA_real_, sd = null$std %||% NA_real_,
     critical_value = null$critical_value %||% NA_real_,
     curve = from_table(null$curve), draws = unlist(null$draws)
@@ -60,9 +60,11 @@ simplify <- function(value) {
   if (!is.list(value)) {
     return(value)
   }
+  if (length(value) == 0) {
+    return(list())
+  }
   value <- lapply(value, simplify)
-  is_flat <- is.null(names(value)) && length(value) > 0 && all(lengths(value) == 1)
-  if (is_flat) unlist(value) else value
+  if (is.null(names(value)) && all(lengths(value) == 1)) unlist(value) else value
 }
 
 read_diagnostics <- function(diagnostics) {
@@ -72,7 +74,7 @@ read_diagnostics <- function(diagnostics) {
   variables$levels <- lapply(field("levels"), from_list)
   list(
     n_dropped = diagnostics$n_dropped, notes = from_list(diagnostics$notes), variables = variables,
-    tuning = lapply(diagnostics$tuning, simplify), doubts = from_list(diagnostics$doubts),
+    tuning = simplify(diagnostics$tuning), doubts = from_list(diagnostics$doubts),
     degenerate = diagnostics$degenerate
   )
 }
