@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.interpolate import BSpline
 
-from pycimcc._adjusted.span import Term
+from pycimcc._adjusted.ranks import LONG, on_grid, quantiles, tie_counts
+from pycimcc._adjusted.span import Term, chunks
 from pycimcc._columns import Floats, Indices
 
 # Windows are constant on this many cells of equal count: four cells to each half-wave.
@@ -21,6 +22,9 @@ MAX_BINS = 4096
 REACH = 6.0
 # A term with more entries than this is stored as a sparse matrix.
 DENSE_ENTRIES = 1_000_000
+# Up to this many splines are faster dense at any n. Truncated powers give them to ten digits
+# if their range is at most EVEN times their shortest interval.
+FEW_SPLINES, EVEN = 13, 200
 
 
 def bin_count(n: int) -> int:
@@ -31,13 +35,6 @@ def bin_count(n: int) -> int:
 def knot_levels(intervals: int) -> Floats:
     """Quantile levels (intervals + 1,) of the knots, closer in the tails, where rows are sparse."""
     return (1 - np.cos(np.pi * np.arange(intervals + 1) / intervals)) / 2
-
-
-def quantiles(ordered: Floats, levels: Floats) -> Floats:
-    """Interpolated quantiles of the sorted values `ordered`."""
-    position = levels * (len(ordered) - 1)
-    below = np.minimum(position.astype(np.intp), len(ordered) - 2)
-    return ordered[below] + (position - below) * (ordered[below + 1] - ordered[below])
 
 
 def chebyshev(t: Floats, out: Floats) -> Floats:
@@ -74,6 +71,7 @@ def orthonormal_table(functions: Floats, shares: Floats) -> Floats:
     return table
 
 
+_DECILES = np.array([0.1, 0.5, 0.9])
 _COSINES = np.cos(np.pi * np.outer(np.arange(WAVES + 1), np.arange(CELLS) + 0.5) / CELLS)
 
 
@@ -85,24 +83,34 @@ class NumericAxis:
 
     def __init__(self, values: Floats, degree: int = 3) -> None:
         n, self.degree = len(values), degree
-        self.order = np.argsort(values)
-        ordered = values[self.order]
-        low, self.centre, high = quantiles(ordered, np.array([0.1, 0.5, 0.9]))
+        self._raw, bins = values, bin_count(n)
+        if grid := on_grid(values):
+            ordered, ties, self.distinct = grid.ordered, grid.counts, n
+        else:
+            ordered = values[self.order]
+            ties = tie_counts(ordered)
+            self.distinct = len(ties)
+        bin_of_value = np.minimum((2 * ties.cumsum() - ties) * bins // (2 * n), bins - 1)
+        if grid:
+            self.bins: Indices = bin_of_value.take(grid.keys)
+        else:
+            self.bins = np.empty(n, np.intp)
+            self.bins[self.order] = bin_of_value.repeat(ties)
+        self.cells: Indices = self.bins >> (bins // CELLS).bit_length() - 1
+        self.counts: Floats = np.bincount(bin_of_value, ties, bins)
+        self.waves = _half_waves((self.counts.reshape(CELLS, -1).sum(1) / n).tobytes())
+
+        low, self.centre, high = quantiles(ordered, _DECILES)
         # 2.56 standard deviations lie between the outer deciles of a normal law.
         self.spread = (high - low) / 2.56 or ordered[-1] - ordered[0] or 1.0
         self.values: Floats = (values - self.centre) / self.spread
         self.ordered: Floats = (ordered - self.centre) / self.spread
-        rises = ordered[1:] > ordered[:-1]
-        self.distinct = int(np.count_nonzero(rises)) + 1
-        if self.distinct == n:
-            bins, self.counts, self.waves = _untied(n)
-        else:
-            edges = np.concatenate([[0], np.flatnonzero(rises) + 1, [n]])
-            bins = np.repeat((edges[1:] + edges[:-1]) * bin_count(n) // (2 * n), np.diff(edges))
-            self.counts, self.waves = _cell_waves(bins)
-        self.bins: Indices = np.empty(n, np.intp)
-        self.bins[self.order] = bins
-        self.cells: Indices = self.bins >> (bin_count(n) // CELLS).bit_length() - 1
+        self._raw = self.values
+
+    @cached_property
+    def order(self) -> Indices:
+        """The rows from the least value to the greatest."""
+        return np.argsort(self._raw)
 
     def shapes(self, count: int) -> Floats:
         """The first `count` of: a line, a parabola, and half-waves of rising frequency."""
@@ -125,7 +133,14 @@ class NumericAxis:
         knots[[0, -1]] = self.ordered[[0, -1]]
         knots = np.concatenate([knots[:1].repeat(degree), knots, knots[-1:].repeat(degree)])
         size = len(knots) - degree - 1
-        if size * len(self.values) <= DENSE_ENTRIES:
+        n = len(self.values)
+        if (
+            n >= LONG
+            and size <= FEW_SPLINES
+            and np.ptp(knots) < EVEN * np.diff(np.unique(knots)).min()
+        ):
+            return _long_splines(self.values, knots, degree)
+        if size * n <= DENSE_ENTRIES:
             return BSpline.construct_fast(knots, np.eye(size), degree)(self.values).T
         return BSpline.design_matrix(self.values, knots, degree, extrapolate=True).T
 
@@ -152,14 +167,31 @@ class CategoryAxis:
 Axis = NumericAxis | CategoryAxis
 
 
-def _cell_waves(bins: Indices) -> tuple[Floats, Floats]:
-    """The rows in each bin, and orthonormal half-waves (WAVES + 1, CELLS)."""
-    counts = np.bincount(bins, minlength=bin_count(len(bins))).astype(float)
-    return counts, orthonormal_table(_COSINES, counts.reshape(CELLS, -1).sum(1) / len(bins))
+@lru_cache(maxsize=8)
+def _half_waves(shares: bytes) -> Floats:
+    """Orthonormal half-waves (WAVES + 1, CELLS). Columns without ties have the same `shares`."""
+    return orthonormal_table(_COSINES, np.frombuffer(shares))
 
 
-@lru_cache(maxsize=2)
-def _untied(n: int) -> tuple[Indices, Floats, Floats]:
-    """Without ties, the bins of the sorted rows and their half-waves depend on n alone."""
-    bins = (2 * np.arange(n) + 1) * bin_count(n) // (2 * n)
-    return bins, *_cell_waves(bins)
+def _long_splines(values: Floats, knots: Floats, degree: int) -> Floats:
+    """B-splines (size, n) as combinations of truncated powers, which need no search for knots."""
+    size = len(knots) - degree - 1
+    inner = knots[degree + 1 : -degree - 1, None]
+    outward = np.where(inner < 0, -1.0, 1.0)
+
+    def powers(v: Floats) -> Floats:
+        table = np.empty((size, len(v)))
+        table[0] = 1.0
+        for power in range(1, degree + 1):
+            np.multiply(table[power - 1], v, out=table[power])
+        table[degree + 1 :] = beyond = np.maximum((v - inner) * outward, 0)
+        for _ in range(degree - 1):
+            table[degree + 1 :] *= beyond
+        return table
+
+    sites = np.convolve(knots[1:-1], np.ones(degree) / degree, "valid")
+    change = np.linalg.solve(powers(sites).T, BSpline(knots, np.eye(size), degree)(sites)).T
+    splines = np.empty((size, len(values)))
+    for rows in chunks(len(values)):
+        np.matmul(change, powers(values[rows]), out=splines[:, rows])
+    return splines

@@ -14,7 +14,7 @@ import numpy as np
 from pycimcc._adjusted.axis import CELLS, CategoryAxis
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.fit import Fit
-from pycimcc._adjusted.span import CHUNK, chunks
+from pycimcc._adjusted.span import CHUNK, chunks, inner
 from pycimcc._columns import Floats
 from pycimcc._errors import InputError
 
@@ -134,14 +134,16 @@ def _global(x: Fit, y: Fit, variance: Floats) -> tuple[list[Component], Floats]:
         size = len(a) * len(b)
         if not 0 < size <= MAX_PRODUCTS:
             continue
-        sums, covariance = a @ b.T, np.zeros((size, size))
+        sums, covariance, fourth = inner(a, b), np.zeros((size, size)), 0.0
         for rows in chunks(n, min(CHUNK, 512 * CHUNK // size)):
             p = products(a[:, rows], b[:, rows])
             covariance += p @ p.T
+            if size > 1:
+                lengths = np.einsum("mn,mn->n", p, p)
+                fourth += lengths @ lengths
         square = np.vdot(sums, sums)
         traces = covariance.trace(), np.vdot(covariance, covariance)
         trace3 = np.vdot(covariance @ covariance, covariance)
-        fourth = x.fourth_powers[left] @ y.fourth_powers[right] if size > 1 else 0.0
         leading = (
             np.linalg.eigvalsh(sums @ sums.T)[-1] / (square + 1e-300)
             if min(sums.shape) > 1
@@ -166,19 +168,14 @@ def _along_axes(
     w = mask.shape[-1]
     waves = z.waves[:, :w]
 
-    # Sums over the cells of each axis: of the products, their products, |p|^4 and the variance.
-    cells = np.zeros((d, CELLS, m + m * m + 2))
-    for rows in chunks(z.n, max(CHUNK, z.n // m**2)):
-        part = p[:, rows]
-        stack = np.empty((m + m * m + 2, part.shape[1]))
-        stack[:m], stack[m:-2] = part, products(part, part)
-        stack[-2] = stack[m : -2 : m + 1].sum(0) ** 2
-        stack[-1] = variance[rows] if len(variance) > 1 else variance
-        cells += z.cell_sums(stack, rows)
+    first, second, position = _distinct_pairs(m)
+    totals = z.cell_sums([*p, np.einsum("mn,mn->n", p, p) ** 2])
+    squares = z.cell_sums(p[a] * p[b] for a, b in zip(first, second, strict=True))
+    variances = z.cell_sums([variance]) if len(variance) > 1 else z.cell_counts[..., None]
 
-    sums = (waves @ cells[..., :m])[:, None] * mask[..., None]
+    sums = (waves @ totals[..., :m])[:, None] * mask[..., None]
     pairs = (waves[:, :, None] * waves[:, None]).reshape(d, w * w, CELLS)
-    covariance = (pairs @ cells[..., m:-2]).reshape(d, w, w, m, m).swapaxes(2, 3)
+    covariance = (pairs @ squares)[..., position].reshape(d, w, w, m, m).swapaxes(2, 3)
     inside = mask.repeat(m, -1)
     covariance = covariance.reshape(d, 1, w * m, w * m) * inside[..., None] * inside[..., None, :]
     lengths = mask @ waves**2
@@ -187,11 +184,20 @@ def _along_axes(
     table[0] = (sums**2).sum((-1, -2))
     table[1], table[2] = np.einsum("dsii->ds", covariance), np.einsum("dsii->ds", squared)
     table[3] = np.einsum("dsij,dsij->ds", squared, covariance)
-    table[4] = (lengths**2 @ cells[..., -2:-1])[..., 0] * (inside.sum(-1) > 1)
-    table[5] = m * (lengths @ cells[..., -1:])[..., 0]
+    table[4] = (lengths**2 @ totals[..., -1:])[..., 0] * (inside.sum(-1) > 1)
+    table[5] = m * (lengths @ variances)[..., 0]
     table[6] = (sums**2).sum(-2).max(-1) / (table[0] + 1e-300)
     table[7] = weights
     return names, table.reshape(8, -1)
+
+
+@lru_cache(maxsize=32)
+def _distinct_pairs(m: int) -> tuple[list[int], list[int], np.ndarray]:
+    """The pairs a <= b of m products, and the position among them of every pair, (m m,)."""
+    first, second = np.triu_indices(m)
+    position = np.empty((m, m), np.intp)
+    position[first, second] = position[second, first] = np.arange(len(first))
+    return first.tolist(), second.tolist(), position.ravel()
 
 
 @lru_cache(maxsize=256)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import cKDTree
 
 from pycimcc._adjusted.axis import (
@@ -22,6 +22,8 @@ from pycimcc._columns import Column, Floats, Indices
 
 # Past this many functions per column, the search for what a fit misses is the cheaper way.
 MAX_FUNCTIONS = 12
+# From this many rows on, what a scan cannot find is harmless, and the first basis can be small.
+MANY_ROWS = 20_000
 # The fewest functions that follow a sigmoid, and the fewest for which a spline is cubic.
 FUNCTIONS_FOR_SIGMOID, FUNCTIONS_FOR_CUBIC = 5, 7
 # Products of two columns start in the basis while there are this many rows for each.
@@ -41,7 +43,8 @@ def functions_per_column(n: int, d: int) -> int:
     test, so the rule is generous: about 2 n^(1/3) sqrt(d) functions in all, at most n / 3.
     """
     wanted = max(round(2 * n ** (1 / 3) / d**0.5), min(FUNCTIONS_FOR_SIGMOID, n // (5 * d)))
-    return max(min(wanted, n // (3 * d), MAX_FUNCTIONS), 1)
+    most = MAX_FUNCTIONS if n < MANY_ROWS else FUNCTIONS_FOR_CUBIC
+    return max(min(wanted, n // (3 * d), most), 1)
 
 
 class Conditioning:
@@ -138,15 +141,11 @@ class Conditioning:
         return np.array([axis.waves[1, axis.cells] for axis in self.axes])
 
     @cached_property
-    def _membership(self) -> sparse.csc_array:
-        d = len(self.axes)
-        cells = np.array([axis.cells + j * CELLS for j, axis in enumerate(self.axes)], np.int32)
-        starts = np.arange(0, d * self.n + 1, d, dtype=np.int32)
-        entries = np.ones(cells.size), cells.T.ravel(), starts
-        return sparse.csc_array(entries, shape=(d * CELLS, self.n))
+    def cell_counts(self) -> Floats:
+        """The rows in each cell of each axis, (d, CELLS)."""
+        return np.array([np.bincount(axis.cells, None, CELLS) for axis in self.axes], float)
 
-    def cell_sums(self, values: Floats, rows: slice) -> Floats:
-        """The sums (d, CELLS, m), over the cells of each axis, of `values` (m, len(rows))."""
-        whole = values.shape[1] == self.n
-        sums = (self._membership if whole else self._membership[:, rows]) @ values.T
-        return np.reshape(sums, (len(self.axes), CELLS, len(values)))
+    def cell_sums(self, values: Iterable[Floats]) -> Floats:
+        """The sums (d, CELLS, m) of m arrays (n,) over the cells of each axis."""
+        sums = [[np.bincount(axis.cells, v, CELLS) for axis in self.axes] for v in values]
+        return np.array(sums).transpose(1, 2, 0)

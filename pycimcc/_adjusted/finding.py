@@ -43,8 +43,7 @@ def peak(component: Component, x: Fit, y: Fit, z: Conditioning) -> Floats:
     (j,) = component.axes
     axis, p = z.axes[j], window_products(x, y, component.kind)
     waves = z.waves[j, : None if isinstance(axis, CategoryAxis) else component.waves + 1]
-    counts = np.bincount(axis.cells, minlength=CELLS)
-    sums = np.array([np.bincount(axis.cells, product, CELLS) for product in p])
+    counts, sums = z.cell_counts[j].astype(np.intp), z.cell_sums(p)[j].T
     strength = np.linalg.norm(sums @ waves.T @ waves, axis=0) * (counts > 0)
     if not isinstance(axis, NumericAxis):
         top = (strength * np.sqrt(counts)).argmax()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate, combinations
 
 import numpy as np
@@ -13,7 +12,7 @@ from scipy.linalg.lapack import dpotrf, dtrtri
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.model import Model
 from pycimcc._adjusted.scores import EXACT_FIT, CategoryScorer, NumberScorer, Scores
-from pycimcc._adjusted.span import Span, chunks
+from pycimcc._adjusted.span import Span, chunks, inner
 from pycimcc._columns import Column, Floats
 
 # The scores whose residuals are scanned. Adjusted ones beyond trend and spread hardly follow Z.
@@ -52,20 +51,14 @@ class Fit:
     @property
     def nbytes(self) -> int:
         """About the memory held, with what is computed on demand."""
-        rows = sum(map(len, (self.trend, self.spread, self.shape, self.marginal))) + 10
+        rows = sum(map(len, (self.trend, self.spread, self.shape, self.marginal))) + 6
         return 8 * rows * int(self.trend.shape[1]) + 2000
 
-    @cached_property
+    @property
     def curved(self) -> Floats:
         """Up to three scores beyond the trend for each column, and at most six."""
         k = len(self.spread)
         return np.concatenate([self.spread[:6], self.shape[: max(min(3 * k, 6) - k, 2 * (not k))]])
-
-    @cached_property
-    def fourth_powers(self) -> dict[str, Floats]:
-        """The fourth power (n,) of each row's length, in each block."""
-        blocks = ("trend", "spread", "shape", "marginal", "curved")
-        return {b: np.einsum("kn,kn->n", *[getattr(self, b)] * 2) ** 2 for b in blocks}
 
 
 def fit_column(column: Column, z: Conditioning) -> Fit:
@@ -79,12 +72,13 @@ def fit_column(column: Column, z: Conditioning) -> Fit:
         values = scores.values
         means = values.sum(1) / z.n
         explained = (span.remove_from(values) ** 2).sum(1) / z.n - means**2
-        gram = values @ values.T / z.n
+        gram = inner(values, values) / z.n
         free = gram.diagonal() / (gram.diagonal() + np.maximum(explained, 0) + 1e-300)
         usable = _usable(scores, free)
         scanned = np.flatnonzero(usable)[: SCANNED_ADJUSTED if scores.adjusted else SCANNED_OTHER]
         if not len(scanned) or not model.grow(target, values[scanned]):
             break
+        del scores, values  # The next round needs their memory.
     blocks = _orthonormalise(scores, gram, usable)
     variance = np.ones(1)
     if not scores.adjusted and len(blocks[0]):

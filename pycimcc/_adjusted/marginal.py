@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pycimcc._adjusted.axis import quantiles
+from pycimcc._adjusted.ranks import LONG, on_grid, quantiles
+from pycimcc._adjusted.span import chunks
 from pycimcc._columns import Floats
 
 # Knots are about this far apart on the normal scale. Exact ranks would add a jitter that X and Y
@@ -33,8 +34,10 @@ def _knot_scores(n: int) -> tuple[Floats, Floats]:
     return scores, np.clip((ndtr(scores) * n - 0.5) / (n - 1), 0, 1)
 
 
-def normal_scores(values: Floats, ordered: Floats) -> NormalScores:
-    """Interpolate between a few quantiles of `values` (n,), which `ordered` holds sorted."""
+def normal_scores(values: Floats, ordered: Floats | None = None) -> NormalScores:
+    """Interpolate between a few quantiles of `values` (n,), which `ordered` may hold sorted."""
+    if ordered is None:
+        ordered = grid.ordered if (grid := on_grid(values)) else np.sort(values)
     scores, levels = _knot_scores(len(values))
     knots = quantiles(ordered, levels)
     gaps = knots[1:] - knots[:-1]
@@ -45,4 +48,16 @@ def normal_scores(values: Floats, ordered: Floats) -> NormalScores:
         knots, scores, levels = (np.bincount(group, v) / sizes for v in (knots, scores, levels))
         gaps = knots[1:] - knots[:-1]
     log_slope = (levels[1:] - levels[:-1]) @ np.log((scores[1:] - scores[:-1]) / gaps)
-    return NormalScores(np.interp(values, knots, scores), float(log_slope))
+    return NormalScores(_interpolate(values, knots, scores), float(log_slope))
+
+
+def _interpolate(values: Floats, knots: Floats, scores: Floats) -> Floats:
+    """`numpy.interp`. Its search mispredicts branches, so long columns count the knots below."""
+    if len(values) < 4 * LONG:
+        return np.interp(values, knots, scores)
+    slopes, mapped = np.diff(scores) / np.diff(knots), np.empty(len(values))
+    for rows in chunks(len(values)):
+        part = values[rows].clip(knots[0], knots[-1])
+        below = (part > knots[1:-1, None]).view(np.int8).sum(0, dtype=np.int8).astype(np.intp)
+        mapped[rows] = scores.take(below) + (part - knots.take(below)) * slopes.take(below)
+    return mapped

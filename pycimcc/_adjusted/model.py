@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from pycimcc._adjusted.axis import Axis, CategoryAxis, NumericAxis
-from pycimcc._adjusted.conditioning import Conditioning, functions_per_column
+from pycimcc._adjusted.conditioning import MANY_ROWS, Conditioning, functions_per_column
 from pycimcc._adjusted.ridge import DEGREE, best_ridge
 from pycimcc._adjusted.scan_axes import JUMP_BONUS, scan_axes, scan_edges, spline
 from pycimcc._adjusted.scan_pairs import product, scan_pairs, scan_products
@@ -29,6 +29,9 @@ BENT = 16.0
 # take at most OWED_SHARE of the rows.
 NEXT_SURFACE = {2: {1: 4, 2: 4, 4: 6, 6: 10}, 3: {1: 2, 2: 3}}
 OWED_SHARE = 0.2
+# A missing term shifts the test by its chi-square over sqrt(n) standard errors. With many rows,
+# terms that shift it by less than this are left out, though they are significant.
+HARMLESS = 0.2
 # Fitted values are rounded to this many digits, so that rows with equal Z stay tied.
 DIGITS = 7
 
@@ -53,6 +56,7 @@ class Model:
         self._intervals = dict.fromkeys(z.numeric, z.intervals)
         self._index: NumericAxis | None = None
         self._tried: set[tuple[object, ...]] = set()
+        self._harmless = HARMLESS * z.n**0.5 if z.n >= MANY_ROWS else -np.inf
         self._owed: list[Proposal] = []
         self._jumps: Counter[Axis] = Counter()
         self._pursuits, self._rough, self._bent = 0, False, False
@@ -74,8 +78,8 @@ class Model:
                 fitted = self.span.evaluate(coefficients * np.sqrt(n / explained))[0]
                 self._index = NumericAxis(fitted.round(DIGITS))
                 self.linked = self.span.extend(self._index.shapes(LINK_SHAPES)[1:])
-                bend = self.linked.coefficients(centred[None])[0, rank:]
-                self._bent = bool(bend @ bend > BENT * noise)
+                bend = self.linked.newest_coefficients(centred, coefficients[0])
+                self._bent = bool(bend @ bend > max(BENT, self._harmless) * noise)
                 if self._continuous and self.z.products and not self.added:
                     gains = self.span.squared_t(coefficients[0], list(self.z.products.values()))
                     for pair, gain in zip(self.z.products, gains, strict=True):
@@ -108,9 +112,9 @@ class Model:
         axes, intervals = self._axes, self._intervals
         if self._index:
             axes, intervals = [*axes, self._index], intervals | {self._index: LINK_INTERVALS}
-        found = scan_axes(residuals, intervals, rate) if intervals else []
+        found = self._useful(scan_axes(residuals, intervals, rate) if intervals else [])
         if len(axes) > 1:
-            found += scan_pairs(residuals, axes, rate, fine=False)
+            found += self._useful(scan_pairs(residuals, axes, rate, fine=False))
             if not self.z.has_products:
                 found += scan_products(residuals[0], self.z.numeric, self.linked, rate)
             if found or self.added or self._bent:
@@ -120,7 +124,15 @@ class Model:
                     if intervals
                     else []
                 )
-        return [p for p in found if (p.kind, p.axes, p.level) not in self._tried]
+        return self._useful(found)
+
+    def _useful(self, proposals: list[Proposal]) -> list[Proposal]:
+        return [
+            p
+            for p in proposals
+            if (p.kind, p.axes, p.level) not in self._tried
+            and p.worth > self._harmless * (JUMP_BONUS if p.kind == "jump" else 1)
+        ]
 
     def _priority(self, proposal: Proposal) -> float:
         """Jump after jump along one axis suggests a curve, so the bonus of a jump fades."""
@@ -160,10 +172,7 @@ class Model:
         """Add the surfaces that are due and that the rows can afford."""
         before, room = len(self.added), min(room, OWED_SHARE * self.z.n)
         for proposal in sorted(self._owed, key=lambda p: p.size):
-            if (
-                proposal.size <= room
-                and (proposal.kind, proposal.axes, proposal.level) not in self._tried
-            ):
+            if proposal.size <= room and self._useful([proposal]):
                 self._add(proposal)
                 room -= proposal.size
         self._owed, self._rough = [], self._rough or len(self.added) > before

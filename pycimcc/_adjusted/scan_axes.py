@@ -132,14 +132,14 @@ def _neighbourhoods(bins: int) -> tuple[Indices, Indices, Floats]:
 def _best_split(axis: NumericAxis, near: Floats, rows: slice, start: float) -> int:
     """The sorted position in `rows`, between two values, where the running sum of `near` peaks."""
     running = start + np.concatenate([[0.0], np.cumsum(near)])
-    splits = np.arange(rows.start, rows.stop + 1).clip(1, len(axis.ordered) - 1)
-    between_values = axis.ordered[splits] > axis.ordered[splits - 1]
+    splits = np.arange(rows.start, rows.stop + 1).clip(1, len(axis.values) - 1)
+    between_values = axis.values[axis.order[splits]] > axis.values[axis.order[splits - 1]]
     return int(splits[np.argmax(np.abs(running) * between_values)])
 
 
 def _step(axis: NumericAxis, split: int, partner: Axis | None = None) -> Floats:
     """The step itself, in the first row, and its product with the partner's line."""
-    step = (axis.values >= axis.ordered[split])[None].astype(float)
+    step = (axis.values >= axis.values[axis.order[split]])[None].astype(float)
     return np.concatenate([step, step * partner.shapes(1)]) if partner else step
 
 

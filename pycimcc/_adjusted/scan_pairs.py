@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from pycimcc._adjusted.axis import Axis, CategoryAxis, NumericAxis
-from pycimcc._adjusted.span import Span, chunks
+from pycimcc._adjusted.span import CHUNK, Span, chunks
 from pycimcc._adjusted.terms import PRICE, ROWS_PER_FUNCTION, TINY, Proposal, exceeds
 from pycimcc._columns import Floats, Indices
 
@@ -87,18 +87,19 @@ def _sums(
     """
     m, n = residuals.shape
     total = sum(map(len, tables))
-    pairs, threes = np.zeros((2, m, total, total)), np.zeros((2, m, triples.shape[1]))
-    for rows in chunks(n):
+    pairs, threes = np.zeros((2, m * total, total)), np.zeros((2, m, triples.shape[1]))
+    for rows in chunks(n, CHUNK // 4):
         waves = np.concatenate(
             [table.take(axis.cells[rows], 1) for table, axis in zip(tables, axes, strict=True)]
         )
         r = residuals[:, rows].astype(np.float32)
-        weighted, triple = r[:, None] * waves, waves[triples].prod(0)
+        weighted = (r[:, None] * waves).reshape(m * total, -1)
+        triple = waves[triples[0]] * waves[triples[1]] * waves[triples[2]]
         pairs[0] += weighted @ waves.T
         pairs[1] += np.square(weighted, out=weighted) @ np.square(waves).T
         threes[0] += r @ triple.T
         threes[1] += np.square(r) @ np.square(triple).T
-    return *pairs, *threes
+    return *pairs.reshape(2, m, total, total), *threes
 
 
 def _scanned_waves(axis: Axis, count: int) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pycimcc._adjusted.axis import chebyshev, fold_levels
 from pycimcc._adjusted.marginal import normal_scores
+from pycimcc._adjusted.ranks import on_grid, tie_counts
 from pycimcc._adjusted.span import Span
 from pycimcc._columns import Column, Floats
 
@@ -72,17 +73,16 @@ class NumberScorer:
 
     def __init__(self, column: Column) -> None:
         n = len(column.values)
-        ordered = np.sort(column.values)
+        grid = on_grid(column.values)
+        ordered = grid.ordered if grid else np.sort(column.values)
         centre, spread = ordered[n // 2], ordered[-1] - ordered[0]
         self._raw: Floats = (column.values - centre) / spread
         self._normal = normal_scores(self._raw, (ordered - centre) / spread)
-        rises = ordered[1:] > ordered[:-1]
-        self._distinct = int(np.count_nonzero(rises)) + 1
-        self.reading = "continuous"
-        if self._distinct < n:
-            atom = np.diff(np.flatnonzero(rises), prepend=-1, append=n - 1).max()
-            if atom > MAX_ATOM * n:
-                self.reading = "binary" if self._distinct == 2 else "discrete"
+        ties = np.ones(1) if grid else tie_counts(ordered)
+        self._distinct = n if grid else len(ties)
+        self.reading, self._free = "continuous", 1.0
+        if ties.max() > MAX_ATOM * n:
+            self.reading = "binary" if self._distinct == 2 else "discrete"
 
     def target(self, span: Span) -> Floats:
         """The column as it is or its normal scores, whichever Z explains the better.
@@ -94,6 +94,7 @@ class NumberScorer:
             return self._normal.values
         errors = np.array([self._raw, self._normal.values])
         span.remove_from(errors)
+        self._free = float(errors[1] @ errors[1] / (self._normal.values @ self._normal.values))
         np.sqrt(np.abs(errors, out=errors), out=errors)
         raw, normal = 2 * np.log(errors.sum(1) + 1e-150)
         return self._raw if raw < normal - self._normal.log_slope else self._normal.values
@@ -102,19 +103,20 @@ class NumberScorer:
         """Scores of the adjusted value if location and scale can be removed, else of the value."""
         n, normal = len(target), self._normal.values
         if self.reading == "continuous":
-            residual = np.array([target, normal])
+            residual = target[None].copy()
             span.remove_from(residual)
-            left = np.sqrt(np.einsum("kn,kn->k", residual, residual) / n)
-            if left[0] < EXACT_FIT * np.ptp(target):
+            left = np.vdot(residual, residual) / n
+            free = left / (target @ target / n - (target.sum() / n) ** 2)
+            if free < (10 * EXACT_FIT) ** 2:
                 return Scores(target[None].copy(), (1, 0, 0, 0))
-            step = self._rounding_step(target) / left[0]
+            step = self._rounding_step(target) / left**0.5
             if step < STEP_FOR_SPREAD:
-                free = min((left[0] / target.std()) ** 2, left[1] ** 2)
+                free = min(free, self._free)
                 adjusted = _standardise(residual[0], span)
-                v = normal_scores(adjusted, np.sort(adjusted)).values
+                v = normal_scores(adjusted).values
                 if step > STEP_FOR_SHAPE:
                     return Scores(_waves(v, np.empty((2, n))), (1, 1, 0, 0), True, free)
-                marginal = MARGINAL_WAVES - 1 if left[1] ** 2 > MIN_FREE_SHARE else 0
+                marginal = MARGINAL_WAVES - 1 if free > MIN_FREE_SHARE else 0
                 values = np.empty((SHAPE_WAVES + marginal, n))
                 if marginal:  # Its first wave is overwritten: the trend stands in for it.
                     chebyshev(np.tanh(SQUASH * normal), values[SHAPE_WAVES - 1 :])

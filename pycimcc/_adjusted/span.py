@@ -21,6 +21,9 @@ COLLINEAR = 1e-7
 NEGLIGIBLE_LEVERAGE = 0.01
 # Rows handled at once, so that temporaries stay in the processor's cache.
 CHUNK = 8192
+SMALL_PRODUCT = 400_000
+# A sparse term with a larger share of nonzero entries is squared faster as dense pieces.
+DENSE_SHARE = 0.1
 
 
 def chunks(n: int, size: int = CHUNK) -> list[slice]:
@@ -30,6 +33,20 @@ def chunks(n: int, size: int = CHUNK) -> list[slice]:
 
 def dense(term: Term) -> Floats:
     return term if isinstance(term, np.ndarray) else term.toarray()  # type: ignore[no-any-return]
+
+
+def inner(a: Term, b: Term) -> Floats:
+    """The inner products (k, m) of the rows of `a` (k, n) and `b` (m, n)."""
+    n = a.shape[1]
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        if n <= CHUNK:
+            return a @ b.T
+        # BLAS multiplies small matrices without first copying them, which halves the time.
+        size = max(SMALL_PRODUCT // (len(a) * len(b) + 1), 512)
+        return np.sum([a[:, rows] @ b[:, rows].T for rows in chunks(n, size)], axis=0)
+    if a is b and a.nnz > DENSE_SHARE * a.shape[0] * n:
+        return np.sum([(part := dense(a[:, rows])) @ part.T for rows in chunks(n)], axis=0)
+    return dense(a @ b.T)
 
 
 def stack(terms: Sequence[Term]) -> Term:
@@ -46,17 +63,20 @@ class Span:
     `extend` returns another, which shares its terms.
     """
 
-    def __init__(self, terms: tuple[Term, ...], weights: Floats, ranks: tuple[int, ...]) -> None:
+    def __init__(
+        self, terms: tuple[Term, ...], weights: Floats, ranks: tuple[int, ...], inside: Floats
+    ) -> None:
+        self._inside = inside  # The last term's coordinates on the terms before it.
         self.terms, self.weights, self.ranks = terms, weights, ranks
         self.rank = len(weights)
 
     @classmethod
     def of(cls, term: Term) -> Span:
-        return cls((), np.empty((0, 0)), ()).extend(term)
+        return cls((), np.empty((0, 0)), (), np.empty(0)).extend(term)
 
     def extend(self, term: Term) -> Span:
         """This span and the functions in `term`."""
-        gram = dense(term @ term.T)
+        gram = inner(term, term)
         norms = np.sqrt(np.maximum(gram.diagonal(), 1e-300))
         inside = self.coefficients(term) if self.terms else np.empty((len(gram), 0))
         outside = (gram - inside @ inside.T) / norms / norms[:, None]
@@ -68,12 +88,17 @@ class Span:
         weights[: self.rank, :old] = self.weights
         weights[self.rank :, :old] = -own @ inside @ self.weights
         weights[self.rank :, old:] = own
-        return Span((*self.terms, term), weights, (*self.ranks, len(own)))
+        return Span((*self.terms, term), weights, (*self.ranks, len(own)), inside)
 
     def coefficients(self, values: Term) -> Floats:
         """Coordinates (m, rank) of `values` (m, n) on the orthonormal basis."""
-        products = [dense(term @ values.T) for term in self.terms]
+        products = [inner(term, values) for term in self.terms]
         return (self.weights @ np.concatenate(products)).T
+
+    def newest_coefficients(self, values: Floats, earlier: Floats) -> Floats:
+        """Coordinates of `values` (n,) on the last term, given their `earlier` coordinates."""
+        own = self.weights[len(earlier) :, -self.terms[-1].shape[0] :]
+        return np.asarray(own @ (self.terms[-1] @ values - self._inside @ earlier))
 
     def evaluate(self, coefficients: Floats) -> Floats:
         """The functions (m, n) with these `coefficients` (m, rank)."""
@@ -89,13 +114,16 @@ class Span:
 
     def _subtract(self, coefficients: Floats, values: Floats) -> None:
         on_terms, start = coefficients @ self.weights, 0
-        for term in self.terms:
-            own = on_terms[:, start : (start := start + term.shape[0])]
-            if sparse.issparse(term):
-                values -= own @ term
-            else:
-                for rows in chunks(values.shape[1]):
-                    values[:, rows] -= own @ term[:, rows]
+        parts = [(on_terms[:, start : (start := start + t.shape[0])], t) for t in self.terms]
+        full = [(own, term) for own, term in parts if isinstance(term, np.ndarray)]
+        for rows in chunks(values.shape[1], max(SMALL_PRODUCT // (on_terms.size + 1), 512)):
+            piece = values[:, rows]
+            for own, term in full:
+                piece -= own @ term[:, rows]
+        for own, term in parts:
+            if not isinstance(term, np.ndarray):
+                for row, weights in zip(values, own, strict=True):
+                    row -= term.T @ weights
 
     def squared_t(self, coefficients: Floats, functions: list[int]) -> Floats:
         """The sum of squares that each of the `functions` explains beyond all the others."""
