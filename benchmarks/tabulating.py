@@ -26,6 +26,10 @@ def markdown(rows):
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
+def save_figure(figure, name):
+    figure.savefig(RESULTS / f"{name}.png", dpi=110, bbox_inches="tight")
+
+
 def run_tables(prefix, description, planned_runs):
     """Run the tables named on the command line. Each is a function from runs to rows."""
     tables = {table.__name__: table for table in planned_runs}
