@@ -55,6 +55,7 @@ def scaling(runs):
         "maximal_correlation": maximal_correlation,
         "maximal_correlation, adjust=False": partial(maximal_correlation, adjust=False),
         "hellinger_test": hellinger_test,
+        "numpy.argsort, for reference": lambda x, y, z: np.argsort(x),
     }
     samples = [scenarios.linear(np.random.default_rng(0), n) for n in (10**5, 10**6)]
     for name, call in calls.items():

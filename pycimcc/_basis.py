@@ -9,7 +9,7 @@ from scipy.interpolate import BSpline
 
 from pycimcc._columns import Column, Floats, Indices
 from pycimcc._errors import InputError
-from pycimcc._unit import Transform, unit_scale
+from pycimcc._unit import Transform, has_at_most, unit_scale
 
 Basis = Literal["histogram", "spline", "categories"]
 
@@ -50,8 +50,8 @@ def b_splines(u: Floats, size: int) -> Floats:
 
 def _column_basis(column: Column, basis: Basis, size: int, transform: Transform) -> Floats:
     """At most `size` functions of one column, or one indicator per category."""
-    distinct = np.unique(column.values)
-    if basis == "categories" or column.kind == "categorical" or len(distinct) <= size:
+    if basis == "categories" or column.kind == "categorical" or has_at_most(column.values, size):
+        distinct = np.unique(column.values)
         _check_size(len(distinct), column)
         return np.equal.outer(distinct, column.values).astype(float)
     _check_size(size, column)

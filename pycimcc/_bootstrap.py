@@ -75,7 +75,7 @@ def _stratum_statistics(
     values = np.concatenate(drawn).swapaxes(0, 1)
     total = np.zeros(len(counts))
     for centre in windows.centres[windows.stratum == s]:
-        weights = windows.weights(centre, rows)[origin] * taken
+        weights = windows.weights(centre, z)[origin] * taken
         rho = analyse(centre_and_covary(values, shares(weights))[1], len(phi)).rho
         total += weights.sum(axis=1) * rho[:, 0] ** 2
     return total

@@ -25,12 +25,15 @@ NORMAL_WINDOWS = 30
 
 def window_doubts(fit: LocalFit, *, adjusted: bool = False) -> Iterator[str]:
     """Doubts about the estimates themselves, whatever the null law."""
-    thin = fit.n_eff < ROWS_PER_CELL * (np.maximum(fit.ranks, 1) + 1).prod(axis=1)
+    sizes = np.maximum(fit.ranks, 1) + 1
+    # The adjusted scores are smooth, so they have no cells to fill.
+    needed = ROWS_PER_CELL * (sizes.sum(axis=1) if adjusted else sizes.prod(axis=1))
+    thin = fit.n_eff < needed
     if thin.mean() > THIN_SHARE:
         yield (
-            f"Thin windows: {thin.sum():,} of {len(thin):,} hold fewer than {ROWS_PER_CELL} "
-            f"effective rows per pair of basis functions (the thinnest {fit.n_eff.min():.1f} in "
-            "all). Use a larger bandwidth, a smaller basis or fewer Z columns."
+            f"Thin windows: {thin.sum():,} of {len(thin):,} hold too few effective rows, down to "
+            f"{fit.n_eff.min():.1f} where about {needed.max():,} are needed. Use a larger "
+            "bandwidth, a smaller basis or fewer Z columns."
         )
     if fit.mass @ fit.drift**2 > TOLERATED_SHIFT * _null_spread(fit):
         remedy = "mcc_test and maximal_correlation(adjust=True) remove that drift."

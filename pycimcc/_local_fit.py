@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ from pycimcc._windows import Windows
 
 # The fitted functions are tabulated in this many bins, which 2 to 6 equal cells divide exactly.
 FUNCTION_BINS = 60
+# Rows per block of a window: few enough to stay in the processor's cache.
+BLOCK_ROWS = 2**13
 
 
 class Bins(NamedTuple):
@@ -24,19 +26,14 @@ class Bins(NamedTuple):
 
     @classmethod
     def of(cls, column: Column) -> Bins:
-        distinct, position, counts = np.unique(
-            column.values, return_inverse=True, return_counts=True
-        )
-        if column.levels or len(distinct) <= FUNCTION_BINS:
-            return cls(column, position, distinct)
-        rank = (np.cumsum(counts) - counts / 2) / len(position)
-        _, first, bins, sizes = np.unique(
-            np.ceil(rank * FUNCTION_BINS),
-            return_index=True,
-            return_inverse=True,
-            return_counts=True,
-        )
-        return cls(column, bins[position], distinct[first + sizes // 2])
+        distinct, counts = np.unique(column.values, return_counts=True)
+        first, sizes = np.arange(len(distinct)), np.ones_like(counts)
+        if not column.levels and len(distinct) > FUNCTION_BINS:
+            bins = np.ceil((np.cumsum(counts) - counts / 2) / len(column.values) * FUNCTION_BINS)
+            first = np.flatnonzero(np.diff(bins, prepend=0))
+            sizes = np.diff(first, append=len(distinct))
+        of_row = np.searchsorted(distinct[first + sizes - 1], column.values)
+        return cls(column, of_row, distinct[first + sizes // 2])
 
 
 class Side(NamedTuple):
@@ -72,11 +69,7 @@ class LocalFit(NamedTuple):
 
 def local_fit(x: Side, y: Side, window_sets: Sequence[Windows]) -> LocalFit:
     """Analyse one window at a time, so that memory stays linear in n."""
-    fits = [
-        _window_fit(x, y, windows.space.u, rows, weights)
-        for windows in window_sets
-        for rows, weights in windows
-    ]
+    fits = [fit for windows in window_sets for fit in _window_fits(x, y, windows)]
     return _with_aligned_signs(LocalFit(*(np.array(field) for field in zip(*fits, strict=True))))
 
 
@@ -108,32 +101,58 @@ def correlation_variance(f: Floats, g: Floats, rho: float, share: Floats) -> flo
     return float(influence @ influence)
 
 
-def shared_drift(f: Floats, g: Floats, u: Floats, share: Floats) -> float:
-    """The covariance of the parts of f and g (n,) that a parabola in each of u (d, n) explains."""
-    if not len(u):
+def shared_drift(covariance: Floats, a: Floats, b: Floats) -> float:
+    """The covariance of the parts of f = a'phi and g = b'psi that trends in Z explain.
+
+    `covariance` (m, m) is that of phi (p), psi (q) and the trends, in this order.
+    """
+    p, end = len(a), len(a) + len(b)
+    if end == len(covariance):
         return 0.0
-    trends, covariance = centre_and_covary(np.vstack([u, u * u]), share)
-    white = whitener(covariance)
-    return float((trends @ (share * f) @ white) @ (trends @ (share * g) @ white))
+    explained = covariance[:end, end:] @ whitener(covariance[end:, end:])
+    return float((a @ explained[:p]) @ (b @ explained[p:]))
 
 
-def _window_fit(x: Side, y: Side, u: Floats, rows: Indices, weights: Floats) -> tuple[Any, ...]:
-    """The fields of `LocalFit` for one window."""
-    p, share = len(x.functions), shares(weights)
-    values = np.vstack([side.functions.take(rows, axis=1) for side in (x, y)])
-    centred, covariance = centre_and_covary(values, share)
-    rho, a, b = analyse(covariance, p)
-    f, g = a[:, 0] @ centred[:p], b[:, 0] @ centred[p:]
-    return (
-        rho,
-        [whitener(s).any(axis=0).sum() for s in (covariance[:p, :p], covariance[p:, p:])],
-        weights.sum(),
-        1 / (share @ share) if share.any() else 0.0,
-        correlation_variance(f, g, rho[0], share),
-        shared_drift(f, g, u.take(rows, axis=1), share),
-        _bin_means(f, x, rows, share),
-        _bin_means(g, y, rows, share),
+def _window_fits(x: Side, y: Side, windows: Windows) -> Iterator[tuple[Any, ...]]:
+    """The fields of `LocalFit` for each window. The trends are parabolas in each column of Z."""
+    order, runs = windows.runs()
+    u = windows.space.u.take(order, axis=1)
+    values = np.vstack([*(side.functions.take(order, axis=1) for side in (x, y)), u, u * u])
+    x, y = (
+        s._replace(bins=tuple(b._replace(of_row=b.of_row[order]) for b in s.bins)) for s in (x, y)
     )
+    for centre, run in zip(windows.centres, runs, strict=True):
+        starts = run[::BLOCK_ROWS] or [run.start]
+        blocks = [slice(start, min(start + BLOCK_ROWS, run.stop)) for start in starts]
+        weights = [windows.weights(centre, u[:, rows]) for rows in blocks]
+        mass = sum(each.sum() for each in weights)
+        parts = [(rows, w / (mass or 1.0)) for rows, w in zip(blocks, weights, strict=True)]
+        yield _window_fit(x, y, values, parts, mass)
+
+
+def _window_fit(
+    x: Side, y: Side, values: Floats, parts: list[tuple[slice, Floats]], mass: float
+) -> tuple[Any, ...]:
+    """Analyse `values` (m, n) in a window, given as blocks of rows with their shares of it."""
+    p, end = len(x.functions), len(x.functions) + len(y.functions)
+    mean = np.sum([values[:, rows] @ share for rows, share in parts], axis=0)[:, None]
+    covariance = np.zeros((len(values), len(values)))
+    for rows, share in parts:
+        centred = values[:, rows] - mean
+        covariance += (centred * share) @ centred.T
+    rho, a, b = analyse(covariance[:end, :end], p)
+    variance, concentration, bin_sums = 0.0, 0.0, []
+    for rows, share in parts:
+        centred = values[:end, rows] - mean[:end]
+        f, g = a[:, 0] @ centred[:p], b[:, 0] @ centred[p:]
+        variance += correlation_variance(f, g, rho[0], share)
+        concentration += share @ share
+        bin_sums.append((_bin_sums(f, x, rows, share), _bin_sums(g, y, rows, share)))
+    ranks = [whitener(covariance[s, s]).any(axis=0).sum() for s in (slice(p), slice(p, end))]
+    n_eff = 1 / concentration if concentration else 0.0
+    drift = shared_drift(covariance, a[:, 0], b[:, 0])
+    f, g = (_bin_means(np.sum(sums, axis=0), concentration) for sums in zip(*bin_sums, strict=True))
+    return rho, ranks, mass, n_eff, variance, drift, f, g
 
 
 def _with_aligned_signs(fit: LocalFit) -> LocalFit:
@@ -145,12 +164,17 @@ def _with_aligned_signs(fit: LocalFit) -> LocalFit:
     return fit._replace(f=sign * fit.f, g=sign * fit.g)
 
 
-def _bin_means(scores: Floats, side: Side, rows: Indices, share: Floats) -> Floats:
-    """Weighted means (m,), NaN where a bin weighs under a hundredth of the heaviest row."""
-    means = []
-    for bins in side.bins:
-        of_row, size = bins.of_row[rows], len(bins.values)
-        weight = np.bincount(of_row, share, size)
-        weight = np.where(weight > share.max() / 100, weight, np.nan)
-        means.append(np.bincount(of_row, share * scores, size) / weight)
-    return np.concatenate(means)
+def _bin_sums(scores: Floats, side: Side, rows: slice, share: Floats) -> Floats:
+    """The weight and the weighted sum of `scores` (2, m) in the bins of each column in turn."""
+    return np.hstack(
+        [
+            [np.bincount(bins.of_row[rows], w, len(bins.values)) for w in (share, share * scores)]
+            for bins in side.bins
+        ]
+    )
+
+
+def _bin_means(sums: Floats, row_share: float) -> Floats:
+    """Means (m,), NaN where a bin weighs under a hundredth of a typical row."""
+    weight, total = sums
+    return np.asarray(total / np.where(weight > row_share / 100, weight, np.nan))

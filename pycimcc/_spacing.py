@@ -68,7 +68,8 @@ def null_model_terms(n: int, rng: np.random.Generator) -> Floats:
     space = Space((z,), {0: unit_scale(z, "none")}, z.values[None], [np.arange(n)])
     h = s1_bandwidth(n)
     windows = grid_windows(space, evaluation_axis(h, 1, GAUSSIAN, 1 / STEPS), h, GAUSSIAN)
-    moments = [(w.sum(), centre_and_covary(cells, shares(w))[1]) for _, w in windows]
+    weights = (windows.weights(centre, space.u) for centre in windows.centres)
+    moments = [(w.sum(), centre_and_covary(cells, shares(w))[1]) for w in weights]
     mass, covariance = map(np.array, zip(*moments, strict=True))
     return np.asarray(mass * analyse(covariance, 1).rho[:, 0] ** 2)
 

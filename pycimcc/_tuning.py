@@ -17,8 +17,8 @@ __all__ = ["s1_bandwidth"]
 
 # (S1) keeps the points 0.143 h^0.121 from the boundary, and searches h in (0, 0.5].
 MARGIN_FACTOR, MARGIN_EXPONENT, MAX_BANDWIDTH = 0.143, 0.121, 0.5
-# The boundary inflates the statistic by a factor per column. At two bandwidths it is 1.02.
-MULTIVARIATE_MARGIN = 2.0
+# The boundary inflates the statistic by a factor per column. At 2.5 bandwidths it is 1.006.
+MULTIVARIATE_MARGIN = 2.5
 # The local bootstrap smooths with b = h^0.4.
 BOOTSTRAP_EXPONENT = 0.4
 # The integrands of (S1) are smooth: this many nodes give them to rounding error.

@@ -38,6 +38,11 @@ def unit_scale(column: Column, transform: Transform) -> UnitScale:
     return UnitScale(column.values, np.asarray, np.asarray, (0.0, 1.0))
 
 
+def has_at_most(values: Floats, count: int) -> bool:
+    """Whether there are at most `count` distinct values. The first rows usually settle it."""
+    return all(len(np.unique(part)) <= count for part in (values[: 10 * count], values))
+
+
 def location_and_spread(values: Floats) -> tuple[float, float]:
     """Mean and standard deviation of (n,) values in any units. A constant has spread 1."""
     mean = float(values.mean())

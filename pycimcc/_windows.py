@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -11,7 +10,7 @@ import numpy as np
 from pycimcc._columns import Column, Floats, Indices
 from pycimcc._errors import InputError
 from pycimcc._kernels import Kernel
-from pycimcc._unit import Transform, UnitScale, unit_scale
+from pycimcc._unit import Transform, UnitScale, has_at_most, unit_scale
 
 # Up to this many distinct values are further apart on [0, 1] than a usual bandwidth.
 DISCRETE_VALUES = 10
@@ -23,7 +22,7 @@ def is_discrete(column: Column) -> bool:
     """Whether rows are matched exactly on this column: categories, or a few repeated values."""
     if column.kind == "categorical":
         return True
-    return len(np.unique(column.values)) <= min(DISCRETE_VALUES, len(column.values) // 2)
+    return has_at_most(column.values, min(DISCRETE_VALUES, len(column.values) // 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,18 +75,28 @@ class Windows:
     def __len__(self) -> int:
         return len(self.stratum)
 
-    def __iter__(self) -> Iterator[tuple[Indices, Floats]]:
-        """The rows of each window's stratum, and their weights."""
-        for centre, stratum in zip(self.centres, self.stratum, strict=True):
-            rows = self.space.strata[stratum]
-            yield rows, self.weights(centre, rows)
-
-    def weights(self, centre: Floats, rows: Indices) -> Floats:
-        """c_K k_0((z - Z_i) / h) for rows of any shape. Their sum is n h^d c_K f(z)."""
-        weights = np.full(rows.shape, (self.kernel.c_k * self.kernel.peak) ** self.space.d)
-        for middle, u in zip(centre, self.space.u, strict=True):
-            weights *= self.kernel.shape((u[rows] - middle) / self.bandwidth)
+    def weights(self, centre: Floats, u: Floats) -> Floats:
+        """c_K k_0((z - Z_i) / h) (m,) for rows at `u` (d, m). Their sum is n h^d c_K f(z)."""
+        weights = np.full(u.shape[1], (self.kernel.c_k * self.kernel.peak) ** len(u))
+        for middle, column in zip(centre, u, strict=True):
+            weights *= self.kernel.shape((column - middle) / self.bandwidth)
         return weights
+
+    def runs(self) -> tuple[Indices, list[range]]:
+        """An order (n,) of the rows, and for each window the run in it that holds its weight.
+
+        As more points need narrower windows, the runs add up to a fixed multiple of n for d = 1.
+        """
+        strata, u = self.space.strata, self.space.u
+        starts = np.cumsum([0, *map(len, strata)])
+        if not len(u):
+            return np.concatenate(strata), [range(*starts[s : s + 2]) for s in self.stratum]
+        order = np.concatenate([rows[np.argsort(u[0, rows])] for rows in strata])
+        along, reach = u[0, order], self.kernel.reach * self.bandwidth * np.array([-1, 1])
+        return order, [
+            range(*starts[s] + np.searchsorted(along[starts[s] : starts[s + 1]], middle + reach))
+            for middle, s in zip(self.centres[:, 0], self.stratum, strict=True)
+        ]
 
     def density(self, mass: Floats) -> Floats:
         """The kernel estimate f(z_k) (K,) on the unit scale, from the sums of the weights."""

@@ -73,6 +73,10 @@ def test_the_band_covers(adjust, slope, rho):
     assert np.mean(covered) > 0.95 - 3 * np.sqrt(0.05 * 0.95 / len(covered))
 
 
+def test_the_defaults_raise_no_doubt_on_ordinary_data():
+    assert maximal_correlation(*gaussian(8, 200, 0.3)).diagnostics.doubts == ()
+
+
 def test_with_one_function_a_side_the_band_is_fishers():
     x, y = np.random.default_rng(5).random((2, 4000))
     y = (x + y) / 2
