@@ -52,6 +52,17 @@ def test_causal_learn_p_values_are_those_of_mcc_test(frame):
         CIT(data, "mcc")
 
 
+def test_hosts_take_categorical_columns(frame):
+    """Only the middle one of three labels shifts d."""
+    label = np.arange(600) % 3
+    data = frame[["a"]].assign(label=label, d=frame.a + (label == 1))
+    graph, _ = fci(data.to_numpy(), "mcc", alpha=0.01, categorical=[1], show_progress=False)
+    assert edge_texts(graph) == {"X1 o-> X3", "X2 o-> X3"}
+    data["label"] = np.array(["p", "q", "r"])[label]
+    search = PC(ci_test=pgmpy.MCCTest(data), show_progress=False).fit(data)
+    assert sorted(search.skeleton_.edges) == [("a", "d"), ("label", "d")]
+
+
 def test_a_host_gets_one_warning_and_a_record_of_all(frame):
     test = CIT(frame.assign(d=1.0).to_numpy(), "mcc")
     with pytest.warns(DegenerateWarning, match="X1 and X4") as caught:

@@ -40,7 +40,7 @@ def plot_tests(table: pd.DataFrame, *, value: str = "pvalue_adjusted") -> Figure
     --------
     >>> import numpy as np
     >>> from pycimcc import mcc_tests
-    >>> data = np.random.default_rng(0).normal(size=(300, 4)).cumsum(axis=1)
+    >>> data = np.random.default_rng(0).normal(size=(300, 3)).cumsum(axis=1)
     >>> figure = plot_tests(mcc_tests(data=data), value="effect_size")
     """
     check_choice("value", value, _LABELS)
