@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -85,7 +86,7 @@ class LocalAnalysis:
             **{name: estimates[name] for name in LOCAL_COLUMNS if name in estimates},
             **{str(name): values for name, values in places.items()},
             "density": np.concatenate([w.density(m) for w, m in zip(sets, masses, strict=True)]),
-            "kind": [self._kind(x, y, *window) for windows in sets for window in windows],
+            "kind": [kind for windows in sets for kind in self._kinds(x, y, windows)],
         }
         if not local["share"].any():
             local["share"] = fit.mass / fit.mass.sum()
@@ -104,15 +105,16 @@ class LocalAnalysis:
             sets.append(windows(self._pair, *OVER_PAIR))
         return sets
 
-    def _kind(self, x: Side, y: Side, rows: np.ndarray, weights: Floats) -> str:
-        """The kind of the pair of scores whose covariance in the window is the largest."""
-        covariance = np.abs((x.functions[:, rows] * weights) @ y.functions[:, rows].T)
-        pair = np.unravel_index(covariance.argmax(), covariance.shape)
-        block = max(
-            np.searchsorted(np.cumsum([len(block) for block in blocks]), position, side="right")
-            for blocks, position in zip(self._blocks, pair, strict=True)
-        )
-        return ("trend", "spread", "other")[block]
+    def _kinds(self, x: Side, y: Side, windows: Windows) -> Iterator[str]:
+        """For each window, the kind of the pair of scores with the largest covariance there."""
+        blocks = [np.repeat([0, 1, 2], [len(block) for block in side]) for side in self._blocks]
+        kinds = np.maximum.outer(*blocks).ravel()
+        order, runs = windows.runs()
+        f, g, u = (v.take(order, axis=1) for v in (x.functions, y.functions, windows.space.u))
+        for centre, run in zip(windows.centres, runs, strict=True):
+            rows = slice(run.start, run.stop)
+            covariance = (f[:, rows] * windows.weights(centre, u[:, rows])) @ g[:, rows].T
+            yield ("trend", "spread", "other")[kinds[np.abs(covariance).argmax()]]
 
 
 def _blocks(fit: Fit, strongest: str) -> tuple[Floats, Floats, Floats]:

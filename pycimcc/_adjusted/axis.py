@@ -76,20 +76,24 @@ _COSINES = np.cos(np.pi * np.outer(np.arange(WAVES + 1), np.arange(CELLS) + 0.5)
 
 
 class NumericAxis:
-    """A numeric or ordered column, or a fitted function of several. Ties share their rank.
+    """A numeric or ordered column, or a fitted function of several. Ties share their rank, and
+    values within `tolerance` of each other count as tied.
 
     All its splines have one `degree`, so that a finer one contains the coarser.
     """
 
-    def __init__(self, values: Floats, degree: int = 3) -> None:
+    def __init__(self, values: Floats, degree: int = 3, tolerance: float = 0.0) -> None:
         n, self.degree = len(values), degree
         self._raw, bins = values, bin_count(n)
         if grid := on_grid(values):
             ordered, ties, self.distinct = grid.ordered, grid.counts, n
         else:
             ordered = values[self.order]
-            ties = tie_counts(ordered)
+            ties = tie_counts(ordered, tolerance)
             self.distinct = len(ties)
+            if tolerance and self.distinct < n:
+                ordered, values = ordered[ties.cumsum() - 1].repeat(ties), np.empty(n)
+                values[self.order] = ordered
         bin_of_value = np.minimum((2 * ties.cumsum() - ties) * bins // (2 * n), bins - 1)
         if grid:
             self.bins: Indices = bin_of_value.take(grid.keys)

@@ -61,8 +61,8 @@ class Conditioning:
             else NumericAxis(c.values, degree)
             for c in z
         ]  # fmt: skip
-        # The products of two lines that the basis starts with, and the position of each.
-        self.products: dict[tuple[Axis, Axis], int] = {}
+        # The products of two lines that end the first basis.
+        self.products: list[tuple[Axis, Axis]] = []
         self.numeric = [axis for axis in self.axes if isinstance(axis, NumericAxis)]
         self.saturated, self.has_products = not z, True
         self.span = self._first_span()
@@ -76,17 +76,19 @@ class Conditioning:
             return span.extend(indicators(cells, cells.max() + 1))
         terms = [axis.splines(self.intervals) for axis in self.numeric]
         terms += [indicators(a.codes, a.distinct) for a in self.axes if isinstance(a, CategoryAxis)]
-        full = [term for term in terms if isinstance(term, np.ndarray)]
-        pairs = list(combinations(range(len(self.numeric)), 2))
-        self.has_products = len(pairs) <= min(self.n / ROWS_PER_PRODUCT, MAX_FUNCTIONS)
-        for i, j in pairs if self.has_products else ():
-            self.products[self.numeric[i], self.numeric[j]] = len(lines) + sum(map(len, full))
-            full.append(lines[None, i + 1] * lines[j + 1])
-        if full:
-            span = span.extend(np.concatenate(full))
         if thin := [term for term in terms if not isinstance(term, np.ndarray)]:
             span = span.extend(stack(thin))
-        return span
+        terms = [term for term in terms if isinstance(term, np.ndarray)]
+        pairs = list(combinations(range(len(self.numeric)), 2))
+        self.has_products = len(pairs) <= min(self.n / ROWS_PER_PRODUCT, MAX_FUNCTIONS)
+        if self.has_products:
+            self.products = list(combinations(self.numeric, 2))
+            terms += [lines[None, i + 1] * lines[j + 1] for i, j in pairs]
+        if not terms:
+            return span
+        full = np.concatenate(terms)
+        terms.clear()
+        return span.extend(full)
 
     def _joint_cells(self) -> Indices | None:
         """The number of each row's value of Z, if Z takes few enough values for a mean in each."""

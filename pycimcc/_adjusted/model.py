@@ -32,8 +32,8 @@ OWED_SHARE = 0.2
 # A missing term shifts the test by its chi-square over sqrt(n) standard errors. With many rows,
 # terms that shift it by less than this are left out, though they are significant.
 HARMLESS = 0.2
-# Fitted values are rounded to this many digits, so that rows with equal Z stay tied.
-DIGITS = 7
+# Standardised fitted values closer than this are tied: they differ by rounding alone.
+TIED = 1e-8
 
 
 def false_alarm_rate(n: int) -> float:
@@ -76,12 +76,12 @@ class Model:
             noise = max(centred @ centred - explained, 0) / max(n - rank, 1)
             if explained > noise * (rank + 2 * np.sqrt(2 * rank)):
                 fitted = self.span.evaluate(coefficients * np.sqrt(n / explained))[0]
-                self._index = NumericAxis(fitted.round(DIGITS))
+                self._index = NumericAxis(fitted, tolerance=TIED)
                 self.linked = self.span.extend(self._index.shapes(LINK_SHAPES)[1:])
                 bend = self.linked.newest_coefficients(centred, coefficients[0])
                 self._bent = bool(bend @ bend > max(BENT, self._harmless) * noise)
                 if self._continuous and self.z.products and not self.added:
-                    gains = self.span.squared_t(coefficients[0], list(self.z.products.values()))
+                    gains = self.span.squared_t(coefficients[0], len(self.z.products))
                     for pair, gain in zip(self.z.products, gains, strict=True):
                         if gain > BENT * noise:
                             self._owe(product(0.0, pair, 1))
@@ -189,7 +189,7 @@ class Model:
         best = max(PRICE, *(self._exact_worth(target, proposal) for proposal in leaders))
         if ridge.gain - PRICE * (DEGREE + len(columns)) < best:
             return False
-        axis = NumericAxis(ridge.index.round(DIGITS))
+        axis = NumericAxis(ridge.index, tolerance=TIED)
         self.span = self.span.extend(axis.splines(intervals)).extend(ridge.turns)
         self._axes.append(axis)
         self._intervals[axis] = intervals

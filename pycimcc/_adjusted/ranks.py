@@ -56,7 +56,8 @@ def quantiles(ordered: Floats, levels: Floats) -> Floats:
     return ordered[below] + (position - below) * (ordered[below + 1] - ordered[below])
 
 
-def tie_counts(ordered: Floats) -> Indices:
+def tie_counts(ordered: Floats, tolerance: float = 0.0) -> Indices:
     """How often each distinct value occurs in the sorted values `ordered`."""
-    edges = np.concatenate([[-1], np.flatnonzero(ordered[1:] > ordered[:-1]), [len(ordered) - 1]])
+    rises = np.flatnonzero(ordered[1:] - ordered[:-1] > tolerance)
+    edges = np.concatenate([[-1], rises, [len(ordered) - 1]])
     return edges[1:] - edges[:-1]

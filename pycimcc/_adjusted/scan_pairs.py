@@ -20,6 +20,8 @@ SURFACES = ((1, 1), (2, 2), (4, 3), (6, 5), (10, 8))
 # With more axes than this only the first three surfaces are tried, and with twice as many no
 # products of three: the scan's cost grows as the square, and the cube, of their number.
 FEW_AXES = 6
+# The least variance of a sum, as a share of that for equal variances.
+FLOOR = 0.01
 # The most entries of one term: 800 MB.
 MAX_ENTRIES = 100_000_000
 # Past this many entries of candidate products, the rows are enough for the rough scan.
@@ -34,6 +36,10 @@ def scan_pairs(residuals: Floats, axes: Sequence[Axis], rate: float, fine: bool)
     layout = tuple((len(t), isinstance(a, CategoryAxis)) for t, a in zip(tables, axes, strict=True))
     member, starts, triples = _layout(layout, surfaces)
     sums, squares, triple_sums, triple_squares = _sums(residuals, axes, tables, starts[triples])
+
+    # Where the residuals are rounding error, they must not be studentised by themselves.
+    floor = FLOOR * np.einsum("mn,mn->m", residuals, residuals)[:, None]
+    squares, triple_squares = squares + floor[..., None], triple_squares + floor
 
     # Totals over the block of each surface and pair, (m, surfaces, d, d).
     blocks = np.array([sums**2, squares, squares**2])[:, :, None]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,12 +16,14 @@ from pycimcc._columns import Floats, Indices
 Term = Any
 
 # A new direction with a smaller share of its squared norm outside the span is left out. Normal
-# equations lose this factor of precision, which leaves nine digits.
-COLLINEAR = 1e-7
+# equations lose that factor of precision. A dense term regains it below WELL_CONDITIONED by a
+# second pass, which a sparse one cannot afford.
+COLLINEAR, SPARSE_COLLINEAR, WELL_CONDITIONED = 1e-7, 1e-5, 1e-3
 # Leverages cost n k^2. Below this mean they are taken to be equal.
 NEGLIGIBLE_LEVERAGE = 0.01
 # Rows handled at once, so that temporaries stay in the processor's cache.
 CHUNK = 8192
+# BLAS multiplies without first copying the factors up to about this many operations.
 SMALL_PRODUCT = 400_000
 # A sparse term with a larger share of nonzero entries is squared faster as dense pieces.
 DENSE_SHARE = 0.1
@@ -41,7 +44,6 @@ def inner(a: Term, b: Term) -> Floats:
     if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
         if n <= CHUNK:
             return a @ b.T
-        # BLAS multiplies small matrices without first copying them, which halves the time.
         size = max(SMALL_PRODUCT // (len(a) * len(b) + 1), 512)
         return np.sum([a[:, rows] @ b[:, rows].T for rows in chunks(n, size)], axis=0)
     if a is b and a.nnz > DENSE_SHARE * a.shape[0] * n:
@@ -56,39 +58,54 @@ def stack(terms: Sequence[Term]) -> Term:
     return np.concatenate(terms)
 
 
+@dataclass(frozen=True, eq=False)
 class Span:
     """The span of `terms`, with the orthonormal basis `weights @ stack(terms)`.
 
-    The first `ranks[0]` basis functions span the first term, and so on. A span is never changed:
-    `extend` returns another, which shares its terms.
+    The first `ranks[0]` basis functions span the first term, and so on. Of the last term, `inside`
+    holds its coordinates on the earlier basis, and `mixing` the share of each of its original
+    functions in each new basis function.
     """
 
-    def __init__(
-        self, terms: tuple[Term, ...], weights: Floats, ranks: tuple[int, ...], inside: Floats
-    ) -> None:
-        self._inside = inside  # The last term's coordinates on the terms before it.
-        self.terms, self.weights, self.ranks = terms, weights, ranks
-        self.rank = len(weights)
+    terms: tuple[Term, ...]
+    weights: Floats
+    ranks: tuple[int, ...]
+    inside: Floats
+    mixing: Floats
 
     @classmethod
     def of(cls, term: Term) -> Span:
-        return cls((), np.empty((0, 0)), (), np.empty(0)).extend(term)
+        nothing = np.empty((0, 0))
+        return cls((), nothing, (), nothing, nothing).extend(term)
+
+    @property
+    def rank(self) -> int:
+        return len(self.weights)
 
     def extend(self, term: Term) -> Span:
-        """This span and the functions in `term`."""
+        """A span with the functions in `term` as well. It shares the other terms with this one."""
+        span, weakest = self._append(term)
+        if weakest > WELL_CONDITIONED or not isinstance(term, np.ndarray):
+            return span
+        # Rounding errors would multiply from term to term. Orthogonalising twice removes them.
+        again, _ = self._append(span.evaluate(np.eye(span.rank)[self.rank :]))
+        return replace(again, mixing=again.mixing @ span.mixing)
+
+    def _append(self, term: Term) -> tuple[Span, float]:
+        """The larger span, and the least share of a new direction that lay outside this one."""
         gram = inner(term, term)
         norms = np.sqrt(np.maximum(gram.diagonal(), 1e-300))
         inside = self.coefficients(term) if self.terms else np.empty((len(gram), 0))
-        outside = (gram - inside @ inside.T) / norms / norms[:, None]
-        sizes, directions = np.linalg.eigh(outside)
-        new = sizes > COLLINEAR
+        sizes, directions = np.linalg.eigh((gram - inside @ inside.T) / norms / norms[:, None])
+        new = sizes > (COLLINEAR if isinstance(term, np.ndarray) else SPARSE_COLLINEAR)
         own = (directions[:, new] / np.sqrt(sizes[new])).T / norms
         old = self.weights.shape[1]
         weights = np.zeros((self.rank + len(own), old + len(gram)))
         weights[: self.rank, :old] = self.weights
         weights[self.rank :, :old] = -own @ inside @ self.weights
         weights[self.rank :, old:] = own
-        return Span((*self.terms, term), weights, (*self.ranks, len(own)), inside)
+        span = Span((*self.terms, term), weights, (*self.ranks, len(own)), inside, own)
+        return span, sizes[new].min(initial=1.0)
 
     def coefficients(self, values: Term) -> Floats:
         """Coordinates (m, rank) of `values` (m, n) on the orthonormal basis."""
@@ -97,8 +114,8 @@ class Span:
 
     def newest_coefficients(self, values: Floats, earlier: Floats) -> Floats:
         """Coordinates of `values` (n,) on the last term, given their `earlier` coordinates."""
-        own = self.weights[len(earlier) :, -self.terms[-1].shape[0] :]
-        return np.asarray(own @ (self.terms[-1] @ values - self._inside @ earlier))
+        own = self.weights[len(earlier) :, self.weights.shape[1] - len(self.inside) :]
+        return np.asarray(own @ (self.terms[-1] @ values - self.inside @ earlier))
 
     def evaluate(self, coefficients: Floats) -> Floats:
         """The functions (m, n) with these `coefficients` (m, rank)."""
@@ -125,10 +142,11 @@ class Span:
                 for row, weights in zip(values, own, strict=True):
                     row -= term.T @ weights
 
-    def squared_t(self, coefficients: Floats, functions: list[int]) -> Floats:
-        """The sum of squares that each of the `functions` explains beyond all the others."""
-        weights = self.weights[:, functions]
-        return np.asarray((coefficients @ weights) ** 2 / ((weights**2).sum(0) + 1e-300))
+    def squared_t(self, coefficients: Floats, count: int) -> Floats:
+        """What each of the last `count` functions explains beyond all others, as sums of squares."""
+        mixing = self.mixing[:, -count:]
+        newest = coefficients[self.rank - len(mixing) :]
+        return np.asarray((newest @ mixing) ** 2 / ((mixing**2).sum(0) + 1e-300))
 
     def basis(self, rows: slice | Indices) -> Floats:
         """The orthonormal basis (rank, rows)."""
