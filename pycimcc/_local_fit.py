@@ -146,7 +146,7 @@ def _window_fit(
         centred = values[:end, rows] - mean[:end]
         f, g = a[:, 0] @ centred[:p], b[:, 0] @ centred[p:]
         variance += correlation_variance(f, g, rho[0], share)
-        concentration += share @ share
+        concentration += float(share @ share)
         bin_sums.append((_bin_sums(f, x, rows, share), _bin_sums(g, y, rows, share)))
     ranks = [whitener(covariance[s, s]).any(axis=0).sum() for s in (slice(p), slice(p, end))]
     n_eff = 1 / concentration if concentration else 0.0
