@@ -1,6 +1,6 @@
 """Every test on the published model for ggm's marks. Rewrites the table in the manual.
 
-    python benchmarks/r_peers_marks.py
+python benchmarks/r_peers_marks.py
 """
 
 import re
@@ -19,7 +19,9 @@ HYPOTHESES = {
 
 
 def cell(row):
-    return f"{row.pvalue:.2g}" if row.status == "ran" else row.status
+    if row.status != "ran":
+        return row.status
+    return f"{row.pvalue:.2g}" + (", with a warning" if row.note else "")
 
 
 def main():
@@ -31,8 +33,6 @@ def main():
             lines.append(f"| `{rows[0].test}` | {' | '.join(map(cell, rows))} |")
     text = "\n".join(lines)
     print(text)
-    for table in tables:
-        print(table.loc[(table["status"] == "ran") & (table["note"] != ""), ["test", "note"]].values)
     between = r"(?s)(?<=<!-- marks -->\n).*(?=<!-- /marks -->)"
     PAGE.write_text(re.sub(between, f"\n{text}\n\n", PAGE.read_text()))
 

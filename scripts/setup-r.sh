@@ -41,4 +41,8 @@ if ((${#wanted[@]})); then
 fi
 
 requirement=$("$python" -m pycimcc.r)
-"$python" -m pip install --quiet --disable-pip-version-check "$requirement"
+pip=("$python" -m pip --quiet --disable-pip-version-check)
+if ! "$python" -c 'import rpy2.robjects' 2>/dev/null; then
+    "${pip[@]}" --quiet uninstall --yes rpy2 rpy2-rinterface rpy2-robjects
+    "${pip[@]}" install "$requirement"
+fi

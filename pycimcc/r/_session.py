@@ -25,6 +25,8 @@ _LOAD = """function(files) {
   )
 }"""
 _LARGEST_INTEGER = 2**31 - 1
+# rpy2 3.6 comes in three parts, which would shadow a 3.5 installed over them.
+_REMOVE = "python -m pip uninstall --yes rpy2 rpy2-rinterface rpy2-robjects"
 
 
 @cache
@@ -33,13 +35,13 @@ def start_r() -> Any:
     version = r_version()
     try:
         import rpy2.robjects
-    except (ImportError, OSError, RuntimeError, ValueError, AttributeError) as error:
-        missing = isinstance(error, ModuleNotFoundError) and error.name == "rpy2"
-        cause = "rpy2 is not installed" if missing else f"rpy2 could not load it ({error})"
-        raise ImportError(
-            f"pycimcc.r found R {version[0]}.{version[1]}, but {cause}. Install the rpy2 that "
-            f'fits with: python -m pip install --force-reinstall "{rpy2_requirement(version)}"'
-        ) from None
+    except Exception as error:  # A mismatch raises one of several types, some of them cffi's own.
+        install = f'python -m pip install "{rpy2_requirement(version)}"'
+        if isinstance(error, ModuleNotFoundError) and error.name == "rpy2":
+            problem = f"rpy2 is not installed. Install the one that fits with: {install}"
+        else:
+            problem = f"rpy2 could not load it ({error}). Replace rpy2 with: {_REMOVE} && {install}"
+        raise ImportError(f"pycimcc.r found R {version[0]}.{version[1]}, but {problem}") from None
     return rpy2.rinterface
 
 

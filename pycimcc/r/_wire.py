@@ -103,7 +103,7 @@ def _codes(values: Floats) -> np.ndarray:
     return np.nan_to_num(values, nan=-1).astype(np.intp)
 
 
-def _categorical(values: Floats, levels: Sequence[str], kind: str) -> pd.Categorical:
+def _categorical(values: Floats, levels: Sequence[str], kind: str) -> Any:
     return pd.Categorical.from_codes(_codes(values), pd.Index(levels), ordered=kind == "ordered")
 
 

@@ -38,7 +38,7 @@ def test_a_missing_r_gives_the_remedy(monkeypatch, tmp_path):
     ("failure", "cause"),
     [
         ("ModuleNotFoundError(name='rpy2')", "rpy2 is not installed"),
-        ("ImportError('undefined symbol: R_getVar')", "could not load it.*R_getVar"),
+        ("Exception('undefined symbol: R_getVar')", "could not load it.*R_getVar"),
     ],
 )
 def test_a_missing_or_mismatched_rpy2_gives_the_remedy(monkeypatch, tmp_path, failure, cause):
