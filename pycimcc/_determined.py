@@ -16,7 +16,7 @@ def without_determined(sample: Sample) -> tuple[Sample, str | None]:
     """Drop such columns. If that empties X or Y, return the sample as it is, and the reason."""
     sides, notes = [], list(sample.notes)
     for role, columns in (("X", sample.x), ("Y", sample.y)):
-        reasons = {column: why for column in columns if (why := _reason(column, sample.z))}
+        reasons = {column: why for column in columns if (why := determined_by(column, sample.z))}
         if len(reasons) == len(columns):
             return sample, "; ".join(f"{c.name!r} is {why}" for c, why in reasons.items())
         notes += [f"Dropped {c.name!r} from {role}: it is {why}." for c, why in reasons.items()]
@@ -24,7 +24,8 @@ def without_determined(sample: Sample) -> tuple[Sample, str | None]:
     return replace(sample, x=sides[0], y=sides[1], notes=tuple(notes)), None
 
 
-def _reason(column: Column, z: tuple[Column, ...]) -> str | None:
+def determined_by(column: Column, z: tuple[Column, ...]) -> str | None:
+    """How Z fixes the column, as a clause such as "constant", or None if it does not."""
     if is_constant(column):
         return "constant"
     twin = replace(column)  # Columns compare by identity, and Z may hold this very one.

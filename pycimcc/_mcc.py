@@ -123,7 +123,7 @@ def run_mcc(
     if n < MEASURED_ROWS:
         doubts.append(f"There are only {n} rows, and the level is known from {MEASURED_ROWS} on.")
     if null.sf(statistic) < EXAMINED_PVALUE:
-        doubts += [*fit_doubts(x, y, z), *(() if serial else order_doubts(x, y))]
+        doubts += [*fit_doubts(x, y, z, finding.effect), *(() if serial else order_doubts(x, y))]
     analysis = LocalAnalysis(sample, x, y, finding.component)
     return make_result(
         sample,

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.fit import Fit
 from pycimcc._adjusted.model import SURE_WORTH
-from pycimcc._columns import Indices
 
-# X and Y must each pass this many standard errors, which chance does in about 1% of tests.
-NEIGHBOUR_SCORE = 1.5
+# The standard scores that X and Y must both pass: the lower one if their misfit is large enough
+# to make half of the effect that was found.
+SUGGESTIVE, CONCLUSIVE = 1.5, 4.0
 # A product of autocorrelations above this raises a 5% level to 6.5%.
 SERIAL_PRODUCT = 0.06
 
+# A cached fit meets many partners, and is examined once.
+_SEEN: WeakKeyDictionary[Fit, tuple[float, float]] = WeakKeyDictionary()
 
-def fit_doubts(x: Fit, y: Fit, z: Conditioning) -> Iterator[str]:
+
+def fit_doubts(x: Fit, y: Fit, z: Conditioning, effect: float) -> Iterator[str]:
     """The errors of the two regressions enter as a product, so one good fit is enough."""
     remedy = (
         "What they share of Z can pass for dependence, so the p-value may be too small. Add the "
@@ -26,8 +30,9 @@ def fit_doubts(x: Fit, y: Fit, z: Conditioning) -> Iterator[str]:
     if min(x.unfitted, y.unfitted) > SURE_WORTH / 2:
         yield f"The regressions of X and Y on Z need more terms than the rows allow. {remedy}"
     elif z.axes and not z.saturated:
-        scores = (_neighbour_score(fit, *z.neighbours) for fit in (x, y))
-        if all(score > NEIGHBOUR_SCORE for score in scores):
+        correlations, scores = zip(*(_alike_neighbours(fit, z) for fit in (x, y)), strict=True)
+        could_explain = np.prod(correlations) > (effect / 2) ** 2
+        if min(scores) > (SUGGESTIVE if could_explain else CONCLUSIVE):
             yield (
                 "The regressions of X and Y on Z fit poorly: rows that are close in Z have "
                 f"similar residuals. {remedy}"
@@ -45,16 +50,20 @@ def order_doubts(x: Fit, y: Fit) -> Iterator[str]:
         )
 
 
-def _neighbour_score(fit: Fit, rows: Indices, nearest: Indices) -> float:
-    """The largest correlation of a leading score between neighbours, in standard errors."""
-    scores = np.concatenate([fit.trend[:2], fit.spread[:1]])
-    products = scores[:, rows] * scores[:, nearest].sum(1)
-    expected = 0.0
-    if len(fit.span.leverage) > 1:
-        # The regression itself makes neighbours' residuals differ, by their entry of -H.
-        basis = fit.span.basis(rows)
-        shared = sum(np.vdot(basis, fit.span.basis(others)) for others in nearest)
-        expected = -shared / (1 - fit.span.rank / scores.shape[1])
-    # Most neighbours are mutual, which raises the variance by two thirds.
-    errors = np.sqrt(5 / 3 * (products**2).sum(1) + 1e-300)
-    return float(((products.sum(1) - expected) / errors).max())
+def _alike_neighbours(fit: Fit, z: Conditioning) -> tuple[float, float]:
+    """The largest correlation of a leading score between neighbours, and its standard score."""
+    if fit not in _SEEN:
+        rows, nearest = z.neighbours
+        scores = np.concatenate([fit.trend[:2], fit.spread[:1]])
+        products = scores[:, rows] * scores[:, nearest].sum(1)
+        expected = 0.0
+        if len(fit.span.leverage) > 1:
+            # The regression itself makes neighbours' residuals differ, by their entry of -H.
+            basis = fit.span.basis(rows)
+            shared = np.vdot(basis, basis[:, np.searchsorted(rows, nearest)].sum(1))
+            expected = -shared / (1 - fit.span.rank / z.n)
+        excess = products.sum(1) - expected
+        # Most neighbours are mutual, which raises the variance by two thirds.
+        errors = np.sqrt(5 / 3 * (products**2).sum(1) + 1e-300)
+        _SEEN[fit] = float(excess.max()) / nearest.size, float((excess / errors).max())
+    return _SEEN[fit]

@@ -17,12 +17,14 @@ from pycimcc._columns import Floats
 
 # The regression stops growing at this share of the rows, or after this many terms.
 MAX_SHARE, MAX_TERMS = 0.6, 24
-# Projection pursuit is the dearest search, so it runs at most this often.
+# Projection pursuit is the dearest search, so it runs at most this often, and not after a miss.
 MAX_PURSUITS = 3
 # The link is a curve of this many functions of the fitted mean, which resolve two intervals.
 LINK_SHAPES, LINK_INTERVALS = 5, 2
+# A finer curve of the fitted mean would follow the noise in that mean.
+MAX_LINK_INTERVALS = 32
 # One sure finding shows that the function is rough, and later scans accept weaker evidence.
-SURE_WORTH, KEEN_RATE = 45.0, 0.4
+SURE_WORTH, KEENER = 45.0, 12
 # A link with a larger chi-square shows that Z does not act additively, and more is scanned.
 BENT = 16.0
 # The functions per axis of the next larger surface, over two axes and over three. Such surfaces
@@ -36,13 +38,13 @@ HARMLESS = 0.2
 TIED = 1e-8
 
 
-def false_alarm_rate(n: int) -> float:
+def false_alarm_rate(n: int, keen: bool) -> float:
     """How often a scan may propose a term for pure noise.
 
     A term too weak to be found biases the test by its chi-square over sqrt(n), so small
     samples need the keener scans.
     """
-    return min(max(15 / n, 0.003), 0.3)
+    return min(max(15 / n, 0.002) * (KEENER if keen else 1), 0.4 if keen else 0.3)
 
 
 class Model:
@@ -108,7 +110,7 @@ class Model:
         return True
 
     def _scan(self, residuals: Floats) -> list[Proposal]:
-        rate = KEEN_RATE if self._rough else false_alarm_rate(self.z.n)
+        rate = false_alarm_rate(self.z.n, keen=self._rough)
         axes, intervals = self._axes, self._intervals
         if self._index:
             axes, intervals = [*axes, self._index], intervals | {self._index: LINK_INTERVALS}
@@ -120,7 +122,7 @@ class Model:
             if found or self.added or self._bent:
                 found += scan_pairs(residuals, axes, rate, fine=True)
                 found += (
-                    scan_edges(residuals[0], list(intervals), axes, KEEN_RATE / 2)
+                    scan_edges(residuals[0], list(intervals), axes, false_alarm_rate(self.z.n, keen=True) / 2)
                     if intervals
                     else []
                 )
@@ -131,6 +133,7 @@ class Model:
             p
             for p in proposals
             if (p.kind, p.axes, p.level) not in self._tried
+            and not (p.kind == "spline" and self._index in p.axes and p.level > MAX_LINK_INTERVALS)
             and p.worth > self._harmless * (JUMP_BONUS if p.kind == "jump" else 1)
         ]
 
@@ -184,10 +187,12 @@ class Model:
         if len(columns) < 2 or self._pursuits == MAX_PURSUITS or intervals + len(columns) > room:
             return False
         self._pursuits += 1
-        ridge = best_ridge(target, self.span, columns)
         leaders = {p.kind: p for p in sorted(rivals, key=lambda p: p.worth)}.values()
-        best = max(PRICE, *(self._exact_worth(target, proposal) for proposal in leaders))
-        if ridge.gain - PRICE * (DEGREE + len(columns)) < best:
+        needed = max(PRICE, *(self._exact_worth(target, proposal) for proposal in leaders))
+        needed += PRICE * (DEGREE + len(columns))
+        ridge = best_ridge(target, self.span, columns, needed)
+        if ridge.gain < needed:
+            self._pursuits = MAX_PURSUITS
             return False
         axis = NumericAxis(ridge.index, tolerance=TIED)
         self.span = self.span.extend(axis.splines(intervals)).extend(ridge.turns)

@@ -10,7 +10,7 @@ from pycimcc._adjusted.cache import WorkCache
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.fit import Fit, fit_column, join
 from pycimcc._columns import Column, Sample
-from pycimcc._determined import _reason as determined_by
+from pycimcc._determined import determined_by
 from pycimcc._input import is_constant
 
 # A column is checked for being a function of Z only if Z leaves less than this share of it.

@@ -30,8 +30,8 @@ class Ridge(NamedTuple):
     turns: Floats
 
 
-def best_ridge(target: Floats, span: Span, axes: Sequence[NumericAxis]) -> Ridge:
-    """The curve that adds most to `span` in explaining `target` (n,)."""
+def best_ridge(target: Floats, span: Span, axes: Sequence[NumericAxis], needed: float) -> Ridge:
+    """The curve that adds most to `span` for `target` (n,). It gives up far below `needed`."""
     n = len(target)
     lines = np.concatenate([axis.shapes(1) for axis in axes])
     lines -= lines.mean(1, keepdims=True)
@@ -41,6 +41,8 @@ def best_ridge(target: Floats, span: Span, axes: Sequence[NumericAxis]) -> Ridge
     starts = _starts(target - target.mean(), residual[0], lines)
     first = [_climb(residual[0], span, lines, start, 2) for start in starts]
     best = max(first, key=lambda ridge: ridge.gain)
+    if best.gain < needed / 2:
+        return best
     return _climb(residual[0], span, lines, lines @ best.index, MAX_STEPS)
 
 
@@ -58,7 +60,7 @@ def _climb(residual: Floats, span: Span, lines: Floats, direction: Floats, steps
     """Alternate between the curve and its direction, and keep the best fit met."""
     n, total = len(residual), residual @ residual
     best = Ridge(-np.inf, lines[0], lines)
-    for _ in range(steps):
+    for step in range(1, steps + 1):
         direction = direction / (np.linalg.norm(direction) + 1e-300)
         index = direction @ lines
         t = np.tanh(index / 2.5)
@@ -72,7 +74,7 @@ def _climb(residual: Floats, span: Span, lines: Floats, direction: Floats, steps
         settled = gain < best.gain + 1
         if gain > best.gain:
             best = Ridge(gain, index, turns)
-        if settled:
+        if settled or step == steps:
             break
         across = turns - np.outer(direction, direction @ turns)
         span.remove_from(across)

@@ -31,6 +31,8 @@ BANDS = np.array([1.5, 2.2, 4, 8, 16, 32])
 # What lies just beyond a band is too weak to be found but not to bias the test.
 OVERSHOOT = 1.5
 MAX_INTERVALS = 400
+# A false alarm for a larger spline than this costs much power and time, so it must be this rare.
+LARGE_SPLINE, LARGE_RATE = 40, 5e-4
 
 
 class _Running(NamedTuple):
@@ -157,6 +159,7 @@ def _finer_splines(running: _Running, axes: Sequence[NumericAxis], rate: float) 
     energy = dct(first / np.sqrt(rows), norm="ortho") ** 2
     # Satterthwaite's degrees of freedom, from the variance in each eighth of the axis.
     variance = (second / rows).reshape(*second.shape[:2], 8, -1).sum(-1) * (8 / rows.shape[1])
+    variance /= 1 - intervals / count[0, -1]
     total = variance.sum(-1, keepdims=True) + TINY
     unit = (variance**2).sum(-1, keepdims=True) / total + TINY
 
@@ -165,8 +168,9 @@ def _finer_splines(running: _Running, axes: Sequence[NumericAxis], rate: float) 
     band = ((frequency > intervals[..., None]) & (frequency < top[..., None])).astype(float)
     gain = (band @ energy[..., None])[..., 0] / unit
     freedom = np.maximum(band.sum(-1) * total / (8 * unit), 0.5)
+    rates = np.minimum(rate / BANDS, np.where(top > LARGE_SPLINE, LARGE_RATE, 1))
     proposals = []
-    for k, j, b in zip(*np.nonzero(exceeds(gain, freedom, rate / BANDS)), strict=True):
+    for k, j, b in zip(*np.nonzero(exceeds(gain, freedom, rates)), strict=True):
         now = int(intervals[j, 0])
         if (factor := min(round(OVERSHOOT * top[j, b] / now), int(most / now))) > 1:
             proposals.append(spline(gain[k, j, b] - PRICE * freedom[k, j, b], axes[j], now, factor))

@@ -19,8 +19,8 @@ Term = Any
 # equations lose that factor of precision. A dense term regains it below WELL_CONDITIONED by a
 # second pass, which a sparse one cannot afford.
 COLLINEAR, SPARSE_COLLINEAR, WELL_CONDITIONED = 1e-7, 1e-5, 1e-3
-# Leverages cost n k^2. Below this mean they are taken to be equal.
-NEGLIGIBLE_LEVERAGE = 0.01
+# Leverages cost n k^2. With more rows than this, and a smaller mean, they are taken to be equal.
+LEVERAGE_ROWS, NEGLIGIBLE_LEVERAGE = 1500, 0.06
 # Rows handled at once, so that temporaries stay in the processor's cache.
 CHUNK = 8192
 # BLAS multiplies without first copying the factors up to about this many operations.
@@ -156,7 +156,7 @@ class Span:
     def leverage(self) -> Floats:
         """The diagonal of the hat matrix: (n,), or (1,) if all of it is negligible."""
         n = self.terms[0].shape[1]
-        if self.rank < NEGLIGIBLE_LEVERAGE * n:
+        if self.rank == 1 or (n > LEVERAGE_ROWS and self.rank < NEGLIGIBLE_LEVERAGE * n):
             return np.array([self.rank / n])
         leverage = np.empty(n)
         for rows in chunks(n):
