@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,18 +11,6 @@ from pycimcc._columns import Column, Floats, Sample
 from pycimcc._input import is_constant
 from pycimcc._input.redundancy import SCREEN_ROWS, drop_redundant
 from pycimcc._windows import is_discrete
-
-
-def without_determined(sample: Sample) -> tuple[Sample, str | None]:
-    """Drop such columns. If that empties X or Y, return the sample as it is, and the reason."""
-    sides, notes = [], list(sample.notes)
-    for role, columns in (("X", sample.x), ("Y", sample.y)):
-        reasons = {column: why for column in columns if (why := determined_by(column, sample.z))}
-        if len(reasons) == len(columns):
-            return sample, "; ".join(f"{c.name!r} is {why}" for c, why in reasons.items())
-        notes += [f"Dropped {c.name!r} from {role}: it is {why}." for c, why in reasons.items()]
-        sides.append(tuple(column for column in columns if column not in reasons))
-    return replace(sample, x=sides[0], y=sides[1], notes=tuple(notes)), None
 
 
 def determined_by(column: Column, z: tuple[Column, ...]) -> str | None:
@@ -36,6 +25,20 @@ def determined_by(column: Column, z: tuple[Column, ...]) -> str | None:
             return f"a function of {other.name!r}"
     discrete = [other.values for other in z if is_discrete(other)]
     return "fixed by the discrete columns of Z" if _is_fixed(column.values, discrete) else None
+
+
+def without_determined(
+    sample: Sample, judge: Callable[[Column, tuple[Column, ...]], str | None] = determined_by
+) -> tuple[Sample, str | None]:
+    """Drop such columns. If that empties X or Y, return the sample as it is, and the reason."""
+    sides, notes = [], list(sample.notes)
+    for role, columns in (("X", sample.x), ("Y", sample.y)):
+        reasons = {column: why for column in columns if (why := judge(column, sample.z))}
+        if len(reasons) == len(columns):
+            return sample, "; ".join(f"{c.name!r} is {why}" for c, why in reasons.items())
+        notes += [f"Dropped {c.name!r} from {role}: it is {why}." for c, why in reasons.items()]
+        sides.append(tuple(column for column in columns if column not in reasons))
+    return replace(sample, x=sides[0], y=sides[1], notes=tuple(notes)), None
 
 
 def _is_monotone(values: Floats, of: Floats) -> bool:

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from pycimcc._adjusted.cache import WorkCache
 from pycimcc._adjusted.calibration import (
@@ -19,9 +16,8 @@ from pycimcc._adjusted.combination import LandauNull, combine
 from pycimcc._adjusted.components import measure
 from pycimcc._adjusted.doubts import fit_doubts, order_doubts
 from pycimcc._adjusted.finding import strongest
-from pycimcc._adjusted.pair import adjust
+from pycimcc._adjusted.pair import adjust_for_z
 from pycimcc._columns import Sample
-from pycimcc._errors import InputError
 from pycimcc._input import read_sample
 from pycimcc._mcc_tables import LocalAnalysis, describe
 from pycimcc._result import CITestResult, degenerate_result, make_result
@@ -29,8 +25,6 @@ from pycimcc._result import CITestResult, degenerate_result, make_result
 METHOD = "Adjusted maximal conditional correlation test"
 # Fewer rows are refused, and the level has been measured from the second number on.
 MIN_ROWS, MEASURED_ROWS = 20, 50
-# The rows must outnumber the functions of Z by this many.
-MIN_FREEDOM = 10
 # A poor fit can only make a p-value too small, so larger ones than this are not examined.
 EXAMINED_PVALUE = 0.1
 
@@ -97,20 +91,11 @@ def run_mcc(
     doubts: Iterable[str] = (),
 ) -> CITestResult:
     """The test on clean columns. With `serial`, the rows are a stationary series in time order."""
+    pair = adjust_for_z(sample, cache)
+    if isinstance(pair, str):
+        return degenerate_result(sample, method, pair, hypothesis=hypothesis)
+    sample, x, y, z, readings = pair
     n = sample.nobs
-    _check_rows(sample)
-    left, right, z = adjust(sample, cache)
-    notes = list(sample.notes)
-    for role, side in (("X", left), ("Y", right)):
-        notes += [
-            f"Dropped {c.name!r} from {role}: it is {why}." for c, why in side.dropped.items()
-        ]
-    if left.joint is None or right.joint is None:
-        dropped = (right if left.joint else left).dropped
-        reason = "; ".join(f"{column.name!r} is {why}" for column, why in dropped.items())
-        return degenerate_result(sample, method, reason, hypothesis=hypothesis)
-    x, y = left.joint, right.joint
-    sample = replace(sample, x=tuple(left.fits), y=tuple(right.fits), notes=tuple(notes))
 
     components, moments = measure(x, y, z)
     factors = variance_factors(components, moments, n) * leverage_factor(x, y, n)
@@ -123,7 +108,10 @@ def run_mcc(
     if n < MEASURED_ROWS:
         doubts.append(f"There are only {n} rows, and the level is known from {MEASURED_ROWS} on.")
     if null.sf(statistic) < EXAMINED_PVALUE:
-        doubts += [*fit_doubts(x, y, z, finding.effect), *(() if serial else order_doubts(x, y))]
+        doubts += [
+            *fit_doubts(x, y, z, finding.effect),
+            *(() if serial else order_doubts(x, y, sample)),
+        ]
     analysis = LocalAnalysis(sample, x, y, finding.component)
     return make_result(
         sample,
@@ -136,21 +124,12 @@ def run_mcc(
         functions=analysis.functions,
         dependence=describe(finding.component, sample.z, x, y, z),
         doubts=doubts,
-        read_as={column: fit.reading for column, fit in (left.fits | right.fits).items()},
+        read_as=readings,
         tuning={
             "components": len(components),
-            "functions_of_z_for_x": x.rank,
-            "functions_of_z_for_y": y.rank,
+            "functions_of_z_for_x": x.span.rank,
+            "functions_of_z_for_y": y.span.rank,
             "terms_added_for_x": ", ".join(sorted(set(x.added))) or "none",
             "terms_added_for_y": ", ".join(sorted(set(y.added))) or "none",
         },
     )
-
-
-def _check_rows(sample: Sample) -> None:
-    sizes = [len(c.levels) - 1 if c.kind == "categorical" else 1 for c in sample.z]
-    if sample.nobs < (needed := 1 + int(np.sum(sizes)) + MIN_FREEDOM):
-        raise InputError(
-            f"Too few rows: the columns and categories of Z need at least {needed:,} complete "
-            f"rows, and there are {sample.nobs:,}. Use fewer columns in Z, or merge categories."
-        )

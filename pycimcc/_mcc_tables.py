@@ -88,7 +88,7 @@ class LocalAnalysis:
             "density": np.concatenate([w.density(m) for w, m in zip(sets, masses, strict=True)]),
             "kind": [kind for windows in sets for kind in self._kinds(x, y, windows)],
         }
-        if not local["share"].any():
+        if not estimates["share"].any():
             local["share"] = fit.mass / fit.mass.sum()
         return local, function_columns(fit, x, y)
 
@@ -119,8 +119,12 @@ class LocalAnalysis:
 
 def _blocks(fit: Fit, strongest: str) -> tuple[Floats, Floats, Floats]:
     """Trend and spread scores, and those of another block if the strongest dependence is there."""
-    other = {"shape": fit.shape, "curved": fit.shape[:2], "marginal": fit.marginal}
-    return fit.trend, fit.spread, other.get(strongest, fit.trend[:0])
+    other = {
+        "shape": fit.block("shape"),
+        "curved": fit.block("shape")[:2],
+        "marginal": fit.block("marginal"),
+    }
+    return fit.block("trend"), fit.block("spread"), other.get(strongest, fit.block("trend")[:0])
 
 
 def _places(windows: Windows) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from pycimcc._adjusted import residual_scores
+from pycimcc._adjusted.pair import adjust_for_z
 from pycimcc._band import root_mean_square
 from pycimcc._basis import Basis, expand
 from pycimcc._columns import Floats, Sample
@@ -122,7 +122,7 @@ def maximal_correlation(
     points = None if at is None else read_points(at, sample.z, "at")
     sets = measure_windows(sample, points, transform, KERNELS[kernel], bandwidth, marginal=adjust)
     if adjust:
-        phi, psi, reason = _adjusted_functions(sample)
+        sample, phi, psi, reason = _adjusted_functions(sample)
     else:
         sample, reason = without_determined(sample)
         phi, psi = (
@@ -140,14 +140,13 @@ def maximal_correlation(
     return _estimate(sample, sides, sets, level, tuning, reason)
 
 
-def _adjusted_functions(sample: Sample) -> tuple[Floats, Floats, str | None]:
-    """The residual scores (p, n) and (q, n), and the reason if either is empty."""
-    phi, psi = (residual_scores(side, sample.z).T for side in (sample.x, sample.y))
-    for side, scores in ((sample.x, phi), (sample.y, psi)):
-        if not len(scores):
-            names = ", ".join(repr(column.name) for column in side)
-            return phi, psi, f"{names} is constant or fitted exactly by Z"
-    return phi, psi, None
+def _adjusted_functions(sample: Sample) -> tuple[Sample, Floats, Floats, str | None]:
+    """The sample that is left and its residual scores (p, n) and (q, n), or why there are none."""
+    pair = adjust_for_z(sample)
+    if isinstance(pair, str):
+        return sample, np.empty(0), np.empty(0), pair
+    phi, psi = (np.concatenate([f.block("trend"), f.block("curved")]) for f in (pair.x, pair.y))
+    return pair.sample, phi, psi, None
 
 
 def _estimate(

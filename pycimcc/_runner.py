@@ -6,7 +6,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any
 
-from pycimcc._adjusted import WorkCache
+from pycimcc._adjusted.cache import WorkCache
 from pycimcc._columns import Column
 from pycimcc._diagnostics import silenced
 from pycimcc._input import check_integer, make_sample
@@ -14,7 +14,7 @@ from pycimcc._mcc import MIN_ROWS, run_mcc
 from pycimcc._result import CITestResult
 
 # Enough for twenty columns given one Z at 100,000 rows, and small beside a laptop's memory.
-CACHE_BYTES = 256 * 2**20
+CACHE_BYTES = 512 * 2**20
 
 
 class Runner:

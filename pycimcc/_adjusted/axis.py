@@ -101,7 +101,7 @@ class NumericAxis:
             self.bins = np.empty(n, np.intp)
             self.bins[self.order] = bin_of_value.repeat(ties)
         self.cells: Indices = self.bins >> (bins // CELLS).bit_length() - 1
-        self.counts: Floats = np.bincount(bin_of_value, ties, bins)
+        self.counts: Floats = np.asarray(np.bincount(bin_of_value, ties, bins), float)
         self.waves = _half_waves((self.counts.reshape(CELLS, -1).sum(1) / n).tobytes())
 
         low, self.centre, high = quantiles(ordered, _DECILES)

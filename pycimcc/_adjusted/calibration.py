@@ -60,7 +60,7 @@ def log_pvalues(moments: Moments, factors: Floats) -> Floats:
 def serial_factors(components: list[Component], x: Fit, y: Fit) -> Floats:
     """Bartlett's factor (G,) for rows in time order: 1 + 2 sum_l r_x(l) r_y(l), and at least 1."""
     fx, fy = (
-        {block: _autocorrelations(getattr(fit, block)) for block in blocks}
+        {block: _autocorrelations(fit.block(block)) for block in blocks}
         for fit, blocks in ((x, {c.x for c in components}), (y, {c.y for c in components}))
     )
     return np.array([max(1 + 2 * float(fx[c.x] @ fy[c.y]), 1.0) for c in components])

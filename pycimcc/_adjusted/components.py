@@ -6,6 +6,7 @@ length of a vector of such sums, and its law follows from their covariance.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -13,9 +14,9 @@ import numpy as np
 
 from pycimcc._adjusted.axis import CELLS, CategoryAxis
 from pycimcc._adjusted.conditioning import Conditioning
-from pycimcc._adjusted.fit import Fit
-from pycimcc._adjusted.span import CHUNK, chunks, inner
-from pycimcc._columns import Floats
+from pycimcc._adjusted.fit import Fit, block_rows
+from pycimcc._adjusted.span import CHUNK, chunks
+from pycimcc._columns import Floats, Indices
 from pycimcc._errors import InputError
 
 Kind = Literal["trend", "spread", "other"]
@@ -43,6 +44,8 @@ PAIR_WEIGHT = 0.04
 TREND_PRODUCTS, SPREAD_PRODUCTS = 16, 4
 # A component holds a square matrix with one row per product.
 MAX_PRODUCTS = 2500
+# Small components are formed together, up to this many products, to save calls.
+BATCH = 40
 # Products with a smaller mean square than this are rounding error: X and Y never vary together.
 EMPTY = 1e-12
 
@@ -78,6 +81,10 @@ class Moments(NamedTuple):
     weight: Floats
 
 
+# Some components, and their `Moments` as the rows of a table (8, G).
+Part = tuple[list[Component], Floats]
+
+
 def products(a: Floats, b: Floats) -> Floats:
     """Every row of `a` (p, n) times every row of `b` (q, n), as (p q, n)."""
     return (a[:, None] * b).reshape(-1, a.shape[1])
@@ -86,11 +93,11 @@ def products(a: Floats, b: Floats) -> Floats:
 def measure(x: Fit, y: Fit, z: Conditioning) -> tuple[list[Component], Moments]:
     """Every component that X, Y and Z allow."""
     variance = x.variance * y.variance
-    parts = [_global(x, y, variance)]
+    parts = list(_global(x, y, variance))
     if z.axes:
         trend = window_products(x, y, "trend")
         parts.append(_along_axes(trend, "trend", TREND_WINDOWS, z, variance))
-        if len(x.spread) or len(y.spread):
+        if x.sizes[1] or y.sizes[1]:
             spread = window_products(x, y, "spread")
             parts.append(_along_axes(spread, "spread", SPREAD_WINDOWS, z, variance))
         if len(z.axes) > 1:
@@ -107,8 +114,12 @@ def measure(x: Fit, y: Fit, z: Conditioning) -> tuple[list[Component], Moments]:
 def window_products(x: Fit, y: Fit, kind: Kind) -> Floats:
     """The products (m, n) that the windows of this `kind` take."""
     if kind == "trend":
-        return _leading_products(x.trend, y.trend, TREND_PRODUCTS)
-    pairs = (x.spread, y.trend), (x.trend, y.spread), (x.spread, y.spread)
+        return _leading_products(x.block("trend"), y.block("trend"), TREND_PRODUCTS)
+    pairs = (
+        (x.block("spread"), y.block("trend")),
+        (x.block("trend"), y.block("spread")),
+        (x.block("spread"), y.block("spread")),
+    )
     return np.concatenate([_leading_products(a, b, SPREAD_PRODUCTS) for a, b in pairs])
 
 
@@ -120,38 +131,80 @@ def _leading_products(a: Floats, b: Floats, most: int) -> Floats:
     return products(a[:k], b[:k])
 
 
-def _global(x: Fit, y: Fit, variance: Floats) -> tuple[list[Component], Floats]:
-    n = x.trend.shape[1]
-    if len(x.trend) * len(y.trend) > MAX_PRODUCTS:
-        raise InputError(
-            f"X has {len(x.trend):,} columns or categories and Y has {len(y.trend):,}, and the "
-            f"limit for their product is {MAX_PRODUCTS:,}. Test fewer columns at once."
-        )
-    total = variance.sum() * n / len(variance)
-    names, table = [], []
-    for left, right, kind, weight in GLOBAL:
-        a, b = getattr(x, left), getattr(y, right)
-        size = len(a) * len(b)
-        if not 0 < size <= MAX_PRODUCTS:
-            continue
-        sums, covariance, fourth = inner(a, b), np.zeros((size, size)), 0.0
-        for rows in chunks(n, min(CHUNK, 512 * CHUNK // size)):
-            p = products(a[:, rows], b[:, rows])
+def _global(x: Fit, y: Fit, variance: Floats) -> Iterator[Part]:
+    """The components in the global window."""
+    n = x.scores.shape[1]
+    for batch in _global_batches(x.sizes, y.sizes):
+        size = len(batch.left)
+        sums, covariance, fourth = np.zeros(size), np.zeros((size, size)), 0.0
+        for rows in chunks(n, CHUNK // 4):
+            p = x.scores[batch.left, rows] * y.scores[batch.right, rows]
+            sums += p.sum(1)
             covariance += p @ p.T
-            if size > 1:
-                lengths = np.einsum("mn,mn->n", p, p)
-                fourth += lengths @ lengths
-        square = np.vdot(sums, sums)
-        traces = covariance.trace(), np.vdot(covariance, covariance)
-        trace3 = np.vdot(covariance @ covariance, covariance)
-        leading = (
-            np.linalg.eigvalsh(sums @ sums.T)[-1] / (square + 1e-300)
-            if min(sums.shape) > 1
-            else 1.0
+            lengths = batch.member @ np.square(p, out=p)
+            fourth += np.einsum("gn,gn->g", lengths, lengths)
+        covariance *= batch.together
+        squared = covariance @ covariance
+        diagonals = (
+            sums**2,
+            covariance.diagonal(),
+            squared.diagonal(),
+            (squared * covariance).sum(1),
         )
-        names.append(Component(left, right, kind))
-        table.append((square, *traces, trace3, fourth, size * total, leading, weight))
-    return names, np.array(table).T
+        table = np.ones((8, len(batch.names)))
+        table[:4] = np.array(diagonals) @ batch.member.T
+        table[4] = fourth * (batch.sizes > 1)
+        table[5] = batch.sizes * (variance.sum() * n / len(variance))
+        for g, (own, shape) in batch.matrices.items():
+            matrix = sums[own].reshape(shape)
+            table[6, g] = np.linalg.eigvalsh(matrix @ matrix.T)[-1] / (table[0, g] + 1e-300)
+        table[7] = batch.weights
+        yield batch.names, table
+
+
+class _Batch(NamedTuple):
+    """Global components whose M products are formed together.
+
+    Product m is score `left[m]` of X times score `right[m]` of Y. `member` (G, M) assigns it to a
+    component, and `together` (M, M) marks the pairs within one. `matrices` gives the products and
+    the shape of each component with several scores on both sides.
+    """
+
+    names: list[Component]
+    weights: list[float]
+    left: Indices
+    right: Indices
+    member: Floats
+    sizes: Floats
+    together: Floats
+    matrices: dict[int, tuple[np.ndarray, tuple[int, int]]]
+
+
+@lru_cache(maxsize=32)
+def _global_batches(x_sizes: tuple[int, ...], y_sizes: tuple[int, ...]) -> list[_Batch]:
+    if x_sizes[0] * y_sizes[0] > MAX_PRODUCTS:
+        raise InputError(
+            f"X has {x_sizes[0]:,} columns or categories and Y has {y_sizes[0]:,}, and the limit "
+            f"for their product is {MAX_PRODUCTS:,}. Test fewer columns at once."
+        )
+    groups: list[list[tuple[Component, float, Indices]]] = [[]]
+    for left, right, kind, weight in GLOBAL:
+        grid = np.mgrid[block_rows(x_sizes)[left], block_rows(y_sizes)[right]]
+        if 0 < grid[0].size <= MAX_PRODUCTS:
+            if groups[-1] and grid[0].size + sum(g[0].size for *_, g in groups[-1]) > BATCH:
+                groups.append([])
+            groups[-1].append((Component(left, right, kind), weight, grid))
+    return [_batch(*map(list, zip(*group, strict=True))) for group in groups]
+
+
+def _batch(names: list[Component], weights: list[float], grids: list[Indices]) -> _Batch:
+    left, right = np.concatenate([grid.reshape(2, -1) for grid in grids], axis=1)
+    member = np.eye(len(grids)).repeat([grid[0].size for grid in grids], axis=1)
+    matrices = {
+        g: (member[g] > 0, grid.shape[1:]) for g, grid in enumerate(grids) if min(grid.shape) > 1
+    }
+    together = member.T @ member if len(grids) > 1 else np.ones(1)
+    return _Batch(names, weights, left, right, member, member.sum(1), together, matrices)
 
 
 def _along_axes(
@@ -160,7 +213,7 @@ def _along_axes(
     windows: tuple[tuple[int, int, float], ...],
     z: Conditioning,
     variance: Floats,
-) -> tuple[list[Component], Floats]:
+) -> Part:
     """Components of the products `p` (m, n) times half-waves along each axis."""
     m, d = len(p), len(z.axes)
     unordered = tuple(isinstance(axis, CategoryAxis) for axis in z.axes)
@@ -215,7 +268,7 @@ def _window_layout(
     return names, np.array(mask, float), np.tile([weight / d for *_, weight in windows], (d, 1))
 
 
-def _over_pairs(p: Floats, z: Conditioning, variance: Floats) -> tuple[list[Component], Floats]:
+def _over_pairs(p: Floats, z: Conditioning, variance: Floats) -> Part:
     """One component for each product in `p` (m, n) and the first half-waves of two axes."""
     m, d = len(p), len(z.axes)
     sums, traces, expected = np.zeros((m, d, d)), np.zeros((m, d, d)), np.zeros((d, d))

@@ -10,6 +10,7 @@ import numpy as np
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.fit import Fit
 from pycimcc._adjusted.model import SURE_WORTH
+from pycimcc._columns import Sample
 
 # The standard scores that X and Y must both pass: the lower one if their misfit is large enough
 # to make half of the effect that was found.
@@ -39,10 +40,13 @@ def fit_doubts(x: Fit, y: Fit, z: Conditioning, effect: float) -> Iterator[str]:
             )
 
 
-def order_doubts(x: Fit, y: Fit) -> Iterator[str]:
-    """The test takes the rows to be independent."""
-    a, b = (fit.trend[0, 1:] @ fit.trend[0, :-1] / fit.trend.shape[1] for fit in (x, y))
-    if a * b > SERIAL_PRODUCT and min(abs(a), abs(b)) > 3 / np.sqrt(x.trend.shape[1]):
+def order_doubts(x: Fit, y: Fit, sample: Sample) -> Iterator[str]:
+    """The test takes the rows to be independent. Rows sorted by X or Y say nothing about that."""
+    a, b = (fit.scores[0, 1:] @ fit.scores[0, :-1] / fit.scores.shape[1] for fit in (x, y))
+    if a * b > SERIAL_PRODUCT and min(abs(a), abs(b)) > 3 / np.sqrt(sample.nobs):
+        steps = [np.diff(column.values) for column in (*sample.x, *sample.y)]
+        if not all(step.min() < 0 < step.max() for step in steps):
+            return
         yield (
             f"Successive rows have correlated residuals ({a:.2f} in X, {b:.2f} in Y). If the rows "
             "are a time series or come in groups, the p-value is too small: add the time or the "
@@ -54,7 +58,7 @@ def _alike_neighbours(fit: Fit, z: Conditioning) -> tuple[float, float]:
     """The largest correlation of a leading score between neighbours, and its standard score."""
     if fit not in _SEEN:
         rows, nearest = z.neighbours
-        scores = np.concatenate([fit.trend[:2], fit.spread[:1]])
+        scores = np.concatenate([fit.block("trend")[:2], fit.block("spread")[:1]])
         products = scores[:, rows] * scores[:, nearest].sum(1)
         expected = 0.0
         if len(fit.span.leverage) > 1:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, combinations
 
 import numpy as np
@@ -13,21 +14,24 @@ from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.model import Model
 from pycimcc._adjusted.scores import EXACT_FIT, CategoryScorer, NumberScorer, Scores
 from pycimcc._adjusted.span import Span, chunks, inner
-from pycimcc._columns import Column, Floats
+from pycimcc._columns import Column, Floats, Indices
 
+BLOCKS = ("trend", "spread", "shape", "marginal")
 # The scores whose residuals are scanned. Adjusted ones beyond trend and spread hardly follow Z.
 SCANNED_ADJUSTED, SCANNED_OTHER = 2, 4
 # An unadjusted score beyond the trend is kept only if Z leaves this share of its variance.
 MIN_RESIDUAL_SHARE = 0.4
 # A score is dropped if the scores before it leave less than this share of its variance.
 MIN_NEW_SHARE = 1e-3
+# The block "curved" takes this many scores after each column's trend, and this many in all.
+CURVED, MAX_CURVED = 3, 6
 # Products are taken among this many first columns of a vector.
 CROSSED = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Residual scores in four blocks (k, n): `trend`, `spread`, `shape` and `marginal`.
+    """Residual `scores` (k, n) in BLOCKS of `sizes`, and the `span` that they were regressed on.
 
     `leverage` is the diagonal of the hat matrix, and `variance` is the fitted variance given Z,
     with mean one; each is (n,), or (1,) if constant. `added` names the terms that the regression
@@ -35,30 +39,34 @@ class Fit:
     column's variance that it left.
     """
 
-    trend: Floats
-    spread: Floats
-    shape: Floats
-    marginal: Floats
+    scores: Floats
+    sizes: tuple[int, ...]
+    span: Span
     leverage: Floats
     variance: Floats
-    rank: int
     reading: str
     added: tuple[str, ...]
     unfitted: float
     free: float
-    span: Span
+
+    def block(self, name: str) -> Floats:
+        """The scores of one of BLOCKS, or "curved": the first spread and shape scores."""
+        return self.scores[block_rows(self.sizes)[name]]
 
     @property
     def nbytes(self) -> int:
-        """About the memory held, with what is computed on demand."""
-        rows = sum(map(len, (self.trend, self.spread, self.shape, self.marginal))) + 6
-        return 8 * rows * int(self.trend.shape[1]) + 2000
+        """About the memory held, with what the span adds to that of Z."""
+        rows = len(self.scores) + 2 + sum(self.span.ranks[2:])
+        return 8 * (rows * int(self.scores.shape[1]) + self.span.weights.size) + 2000
 
-    @property
-    def curved(self) -> Floats:
-        """Up to three scores beyond the trend for each column, and at most six."""
-        k = len(self.spread)
-        return np.concatenate([self.spread[:6], self.shape[: max(min(3 * k, 6) - k, 2 * (not k))]])
+
+@lru_cache(maxsize=256)
+def block_rows(sizes: tuple[int, ...]) -> dict[str, slice]:
+    """Where each block lies among the scores."""
+    edges = [0, *accumulate(sizes)]
+    rows = {name: slice(edges[k], edges[k + 1]) for k, name in enumerate(BLOCKS)}
+    curved = min(CURVED * max(sizes[1], 1), MAX_CURVED, sizes[1] + sizes[2])
+    return rows | {"curved": slice(edges[1], edges[1] + curved)}
 
 
 def fit_column(column: Column, z: Conditioning) -> Fit:
@@ -69,25 +77,25 @@ def fit_column(column: Column, z: Conditioning) -> Fit:
         target = scorer.target(model.span)
         span = model.link(target)
         scores = scorer.scores(span, target)
-        values = scores.values
-        means = values.sum(1) / z.n
-        explained = (span.remove_from(values) ** 2).sum(1) / z.n - means**2
-        gram = inner(values, values) / z.n
-        free = gram.diagonal() / (gram.diagonal() + np.maximum(explained, 0) + 1e-300)
+        gram, free = _residualise(scores.values, span)
         usable = _usable(scores, free)
-        scanned = np.flatnonzero(usable)[: SCANNED_ADJUSTED if scores.adjusted else SCANNED_OTHER]
-        if not len(scanned) or not model.grow(target, values[scanned]):
+        scanned = usable[: SCANNED_ADJUSTED if scores.adjusted else SCANNED_OTHER]
+        if not len(scanned) or not model.grow(target, scores.values[scanned]):
             break
-        del scores, values  # The next round needs their memory.
-    blocks = _orthonormalise(scores, gram, usable)
-    variance = np.ones(1)
-    if not scores.adjusted and len(blocks[0]):
-        squares = np.einsum("kn,kn->n", blocks[0], blocks[0])
-        variance = np.maximum(span.evaluate(span.coefficients(squares[None]))[0], 0)
-        variance /= variance.mean()
-    trend, spread, shape, marginal = blocks
-    about = scorer.reading, tuple(model.added), model.unfitted, min(scores.free, free.max()), span
-    return Fit(trend, spread, shape, marginal, span.leverage, variance, span.rank, *about)
+        del scores  # The next round needs its memory.
+    values, sizes = _orthonormalise(scores, gram, usable)
+    constant_variance = scores.adjusted or not sizes[0]
+    return Fit(
+        scores=values,
+        sizes=sizes,
+        span=span,
+        leverage=span.leverage,
+        variance=np.ones(1) if constant_variance else _fitted_variance(values[: sizes[0]], span),
+        reading=scorer.reading,
+        added=tuple(model.added),
+        unfitted=model.unfitted,
+        free=min(scores.free, float(free[: scores.sizes[0]].max())),
+    )
 
 
 def join(fits: Sequence[Fit], z: Conditioning) -> Fit:
@@ -97,67 +105,76 @@ def join(fits: Sequence[Fit], z: Conditioning) -> Fit:
     """
     if len(fits) == 1:
         return fits[0]
+    crossed = np.array([a.scores[0] * b.scores[0] for a, b in combinations(fits[:CROSSED], 2)])
+    z.span.remove_from(crossed)
     blocks = []
-    for name in ("trend", "spread", "shape", "marginal"):
-        parts = [getattr(fit, name) for fit in fits]
-        if name == "marginal":
-            parts.append(
-                np.array([a.trend[0] * b.trend[0] for a, b in combinations(fits[:CROSSED], 2)])
-            )
-            z.span.remove_from(parts[-1])
+    for name in BLOCKS:
+        parts = [fit.block(name) for fit in fits] + [crossed] * (name == "marginal")
         order = np.argsort(np.concatenate([np.arange(len(part)) for part in parts]), kind="stable")
         values = np.concatenate(parts)[order]
-        weights, _ = _gram_schmidt(values @ values.T / values.shape[1], np.arange(len(values)))
+        weights, _ = _gram_schmidt(values @ values.T / z.n, np.arange(len(values)))
         blocks.append(weights @ values)
-    leverage, variance = (
-        np.mean(np.broadcast_arrays(*(getattr(fit, name) for fit in fits)), axis=0)
-        for name in ("leverage", "variance")
+    return Fit(
+        scores=np.concatenate(blocks),
+        sizes=tuple(map(len, blocks)),
+        span=fits[0].span,
+        leverage=np.mean(np.broadcast_arrays(*(fit.leverage for fit in fits)), axis=0),
+        variance=np.mean(np.broadcast_arrays(*(fit.variance for fit in fits)), axis=0),
+        reading="vector",
+        added=sum((fit.added for fit in fits), ()),
+        unfitted=max(fit.unfitted for fit in fits),
+        free=min(fit.free for fit in fits),
     )
-    trend, spread, shape, marginal = blocks
-    rank, unfitted = max(fit.rank for fit in fits), max(fit.unfitted for fit in fits)
-    about = (
-        "vector",
-        sum((fit.added for fit in fits), ()),
-        unfitted,
-        min(f.free for f in fits),
-        fits[0].span,
-    )
-    return Fit(trend, spread, shape, marginal, leverage, variance, rank, *about)
 
 
-def _usable(scores: Scores, free: Floats) -> np.ndarray:
-    """Which scores to keep, given the share `free` (k,) of their variance that Z leaves."""
-    usable = free > (10 * EXACT_FIT) ** 2
+def _residualise(values: Floats, span: Span) -> tuple[Floats, Floats]:
+    """Regress `values` (k, n) in place. Return their covariance and the share left of each."""
+    n = values.shape[1]
+    means = values.sum(1) / n
+    explained = np.maximum((span.remove_from(values) ** 2).sum(1) / n - means**2, 0)
+    gram = inner(values, values) / n
+    return gram, gram.diagonal() / (gram.diagonal() + explained + EXACT_FIT**2)
+
+
+def _usable(scores: Scores, free: Floats) -> Indices:
+    """The scores to keep, given the share `free` (k,) of their variance that Z leaves."""
+    usable = free > EXACT_FIT
     unadjusted = sum(scores.sizes[:3]) if scores.adjusted else scores.sizes[0]
-    usable[unadjusted:] &= free[unadjusted:] > MIN_RESIDUAL_SHARE
-    return usable & usable[: scores.sizes[0]].any()
+    usable[unadjusted:] = free[unadjusted:] > MIN_RESIDUAL_SHARE
+    return np.flatnonzero(usable & usable[: scores.sizes[0]].any())
 
 
-def _orthonormalise(scores: Scores, gram: Floats, usable: np.ndarray) -> list[Floats]:
-    """The four blocks, in the memory of `scores`.
+def _fitted_variance(trend: Floats, span: Span) -> Floats:
+    """The variance (n,) of the `trend` scores given Z, scaled to mean one."""
+    squares = np.einsum("kn,kn->n", trend, trend)
+    variance = np.maximum(span.evaluate(span.coefficients(squares[None]))[0], 0)
+    return np.asarray(variance / variance.mean())
+
+
+def _orthonormalise(scores: Scores, gram: Floats, rows: Indices) -> tuple[Floats, tuple[int, ...]]:
+    """The scores `rows` made orthonormal in their own memory, and the new sizes of the blocks.
 
     Marginal scores are made orthogonal to the trend only: where Z explains little, they repeat
     the spread and shape scores.
     """
-    edges = list(accumulate(scores.sizes))
-    rows = np.flatnonzero(usable)
-    weights, kept = _gram_schmidt(gram, rows[rows < edges[2]])
-    if (marginal := rows[rows >= edges[2]]).size:
+    edges = [0, *accumulate(scores.sizes)]
+    weights, kept = _gram_schmidt(gram, rows[rows < edges[3]])
+    if (marginal := rows[rows >= edges[3]]).size:
         more, more_kept = _gram_schmidt(gram, np.concatenate([[0], marginal]))
         weights, kept = np.concatenate([weights, more[1:]]), np.concatenate([kept, more_kept[1:]])
     values = scores.values
     for chunk in chunks(values.shape[1]):
         values[: len(kept), chunk] = weights @ values[:, chunk]
-    ends = np.searchsorted(kept, edges).tolist()
-    return [values[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+    ends = kept.searchsorted(edges)
+    return values[: len(kept)], tuple((ends[1:] - ends[:-1]).tolist())
 
 
-def _gram_schmidt(gram: Floats, rows: np.ndarray) -> tuple[Floats, np.ndarray]:
+def _gram_schmidt(gram: Floats, rows: Indices) -> tuple[Floats, Indices]:
     """Weights (kept, k) that make the functions `rows` orthonormal in turn, and the rows kept."""
     while len(rows):
         block = gram[rows[:, None], rows]
         root, failed = dpotrf(block, lower=True)
-        weak = root.diagonal() ** 2 <= MIN_NEW_SHARE * block.diagonal() + EXACT_FIT**2
+        weak = root.diagonal() ** 2 <= MIN_NEW_SHARE * block.diagonal() + EXACT_FIT**1.5
         if failed:
             weak[failed - 1] = True
         if not weak.any():

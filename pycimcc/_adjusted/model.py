@@ -122,7 +122,12 @@ class Model:
             if found or self.added or self._bent:
                 found += scan_pairs(residuals, axes, rate, fine=True)
                 found += (
-                    scan_edges(residuals[0], list(intervals), axes, false_alarm_rate(self.z.n, keen=True) / 2)
+                    scan_edges(
+                        residuals[0],
+                        list(intervals),
+                        axes,
+                        false_alarm_rate(self.z.n, keen=True) / 2,
+                    )
                     if intervals
                     else []
                 )
@@ -194,7 +199,7 @@ class Model:
         if ridge.gain < needed:
             self._pursuits = MAX_PURSUITS
             return False
-        axis = NumericAxis(ridge.index, tolerance=TIED)
+        axis = NumericAxis(ridge.projection, tolerance=TIED)
         self.span = self.span.extend(axis.splines(intervals)).extend(ridge.turns)
         self._axes.append(axis)
         self._intervals[axis] = intervals

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -10,42 +9,53 @@ from pycimcc._adjusted.cache import WorkCache
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.fit import Fit, fit_column, join
 from pycimcc._columns import Column, Sample
-from pycimcc._determined import determined_by
+from pycimcc._determined import determined_by, without_determined
+from pycimcc._errors import InputError
 from pycimcc._input import is_constant
 
 # A column is checked for being a function of Z only if Z leaves less than this share of it.
 SUSPECT_SHARE = 0.01
+# The rows must outnumber the columns and categories of Z by this many.
+MIN_FREEDOM = 10
 
 
-class Adjusted(NamedTuple):
-    """One side: the `fits` of its usable columns, their `joint` scores, and why others are not."""
+class Pair(NamedTuple):
+    """The `sample` less the columns that Z fixes, its fitted sides, and how columns were read."""
 
-    joint: Fit | None
-    fits: dict[Column, Fit]
-    dropped: dict[Column, str]
+    sample: Sample
+    x: Fit
+    y: Fit
+    z: Conditioning
+    readings: dict[Column, str]
 
 
-def adjust(
-    sample: Sample, cache: WorkCache | None = None
-) -> tuple[Adjusted, Adjusted, Conditioning]:
-    """X and Y given Z, and the prepared Z."""
+def adjust_for_z(sample: Sample, cache: WorkCache | None = None) -> Pair | str:
+    """Regress X and Y on Z. If nothing is left of one of them, return the reason."""
+    _check_rows(sample)
     work = cache or WorkCache(0)
     z_key = sample.nobs, *map(work.key, sample.z)
     z = work.get(z_key, partial(Conditioning, sample.z, sample.nobs))
+    fits: dict[Column, Fit] = {}
 
-    def side(columns: Sequence[Column]) -> Adjusted:
-        fits, dropped = {}, {}
-        for column in columns:
-            if is_constant(column):
-                dropped[column] = "constant"
-                continue
-            fit = work.get((z_key, work.key(column)), partial(fit_column, column, z))
-            if not len(fit.trend):
-                dropped[column] = "fitted exactly by Z"
-            elif fit.free < SUSPECT_SHARE and (reason := determined_by(column, sample.z)):
-                dropped[column] = reason
-            else:
-                fits[column] = fit
-        return Adjusted(join(list(fits.values()), z) if fits else None, fits, dropped)
+    def fixed(column: Column, given: tuple[Column, ...]) -> str | None:
+        if is_constant(column):
+            return "constant"
+        fit = fits[column] = work.get((z_key, work.key(column)), partial(fit_column, column, z))
+        if not fit.sizes[0]:
+            return "fitted exactly by Z"
+        return determined_by(column, given) if fit.free < SUSPECT_SHARE else None
 
-    return side(sample.x), side(sample.y), z
+    sample, reason = without_determined(sample, fixed)
+    if reason:
+        return reason
+    x, y = (join([fits[column] for column in side], z) for side in (sample.x, sample.y))
+    return Pair(sample, x, y, z, {column: fit.reading for column, fit in fits.items()})
+
+
+def _check_rows(sample: Sample) -> None:
+    functions = sum(len(c.levels) - 1 if c.kind == "categorical" else 1 for c in sample.z)
+    if sample.z and sample.nobs < (needed := 1 + functions + MIN_FREEDOM):
+        raise InputError(
+            f"Too few rows: the columns and categories of Z need at least {needed:,} complete "
+            f"rows, and there are {sample.nobs:,}. Use fewer columns in Z, or merge categories."
+        )

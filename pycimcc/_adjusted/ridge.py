@@ -19,14 +19,14 @@ MAX_STEPS = 8
 
 
 class Ridge(NamedTuple):
-    """A fitted curve: its chi-square `gain`, its `index` (n,), and its `turns` (d, n).
+    """A fitted curve: its chi-square `gain`, its `projection` (n,), and its `turns` (d, n).
 
     The turns are the derivatives of the curve by its direction. With them in the regression, an
     error in the direction matters only to second order.
     """
 
     gain: float
-    index: Floats
+    projection: Floats
     turns: Floats
 
 
@@ -43,7 +43,7 @@ def best_ridge(target: Floats, span: Span, axes: Sequence[NumericAxis], needed: 
     best = max(first, key=lambda ridge: ridge.gain)
     if best.gain < needed / 2:
         return best
-    return _climb(residual[0], span, lines, lines @ best.index, MAX_STEPS)
+    return _climb(residual[0], span, lines, lines @ best.projection, MAX_STEPS)
 
 
 def _starts(centred: Floats, residual: Floats, lines: Floats) -> list[Floats]:
@@ -58,7 +58,7 @@ def _starts(centred: Floats, residual: Floats, lines: Floats) -> list[Floats]:
 
 def _climb(residual: Floats, span: Span, lines: Floats, direction: Floats, steps: int) -> Ridge:
     """Alternate between the curve and its direction, and keep the best fit met."""
-    n, total = len(residual), residual @ residual
+    n, total = len(residual), float(residual @ residual) + 1e-100
     best = Ridge(-np.inf, lines[0], lines)
     for step in range(1, steps + 1):
         direction = direction / (np.linalg.norm(direction) + 1e-300)
@@ -68,7 +68,8 @@ def _climb(residual: Floats, span: Span, lines: Floats, direction: Floats, steps
         span.remove_from(basis)
         curve = _solve(basis, residual)
         left = residual - curve @ basis
-        gain = (total - left @ left) / (left @ left + 1e-12 * total) * (n - span.rank - DEGREE)
+        remaining = float(left @ left)
+        gain = (total - remaining) / (remaining + 1e-12 * total) * (n - span.rank - DEGREE)
         slope = np.polynomial.chebyshev.chebval(t, np.polynomial.chebyshev.chebder([0, *curve]))
         turns = slope * (1 - t * t) / 2.5 * lines
         settled = gain < best.gain + 1
@@ -86,4 +87,4 @@ def _solve(basis: Floats, values: Floats) -> Floats:
     """Least squares with a trace of ridge, since the rows of `basis` may be collinear."""
     gram = basis @ basis.T
     gram += (1e-7 * gram.trace() / len(gram) + 1e-9) * np.eye(len(gram))
-    return np.linalg.solve(gram, basis @ values)
+    return np.asarray(np.linalg.solve(gram, basis @ values), float)

@@ -43,7 +43,7 @@ class _Running(NamedTuple):
 
     first: Floats
     second: Floats
-    count: Floats
+    rows: Floats
     intervals: Indices
 
 

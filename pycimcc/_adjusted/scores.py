@@ -29,8 +29,8 @@ MIN_FREE_SHARE = 0.1
 SQUASH = 1.35
 # The scale moves at most this far from its mean, in logarithms.
 MAX_LOG_SCALE = 3.0
-# A residual with less than this share of the standard deviation is rounding error.
-EXACT_FIT = 1e-7
+# A residual with less than this share of the variance is rounding error.
+EXACT_FIT = 1e-12
 
 
 class Scores(NamedTuple):
@@ -107,7 +107,7 @@ class NumberScorer:
             span.remove_from(residual)
             left = np.vdot(residual, residual) / n
             free = left / (target @ target / n - (target.sum() / n) ** 2)
-            if free < (10 * EXACT_FIT) ** 2:
+            if free < EXACT_FIT:
                 return Scores(target[None].copy(), (1, 0, 0, 0))
             step = self._rounding_step(target) / left**0.5
             if step < STEP_FOR_SPREAD:

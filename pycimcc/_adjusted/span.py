@@ -143,7 +143,7 @@ class Span:
                     row -= term.T @ weights
 
     def squared_t(self, coefficients: Floats, count: int) -> Floats:
-        """What each of the last `count` functions explains beyond all others, as sums of squares."""
+        """What each of the last `count` functions explains beyond all others, in squares."""
         mixing = self.mixing[:, -count:]
         newest = coefficients[self.rank - len(mixing) :]
         return np.asarray((newest @ mixing) ** 2 / ((mixing**2).sum(0) + 1e-300))
