@@ -47,6 +47,17 @@ def chebyshev(t: Floats, out: Floats) -> Floats:
     return out
 
 
+def shapes(values: Floats, count: int) -> Floats:
+    """Of standardised `values` (n,): a line, a parabola and rising half-waves, (count, n)."""
+    table = np.empty((count, len(values)))
+    line = values.clip(-REACH, REACH, out=table[0])
+    if count > 1:
+        np.square(line, out=table[1])
+    if count > 2:
+        chebyshev(np.tanh(line), table[2:])
+    return table
+
+
 def indicators(codes: Indices, size: int) -> Term:
     """One row per code, (size, n)."""
     n = len(codes)
@@ -117,15 +128,8 @@ class NumericAxis:
         return np.argsort(self._raw)
 
     def shapes(self, count: int) -> Floats:
-        """The first `count` of: a line, a parabola, and half-waves of rising frequency."""
-        count = min(count, self.distinct - 1)
-        shapes = np.empty((count, len(self.values)))
-        line = np.clip(self.values, -REACH, REACH, out=shapes[0])
-        if count > 1:
-            np.square(line, out=shapes[1])
-        if count > 2:
-            chebyshev(np.tanh(line), shapes[2:])
-        return shapes
+        """The first `count` shapes, or as many as the distinct values allow."""
+        return shapes(self.values, min(count, self.distinct - 1))
 
     def splines(self, intervals: int) -> Term:
         """B-splines with knots at quantiles, or indicators if they would be no fewer."""
@@ -133,8 +137,9 @@ class NumericAxis:
         if self.distinct <= intervals + degree:
             levels = np.unique(self.ordered)
             return indicators(np.searchsorted(levels, self.values), len(levels))
-        knots = np.unique(quantiles(self.ordered, knot_levels(intervals)))
-        knots[[0, -1]] = self.ordered[[0, -1]]
+        knots = quantiles(self.ordered, knot_levels(intervals))
+        knots[0], knots[-1] = self.ordered[0], self.ordered[-1]
+        knots = knots[np.concatenate([[True], knots[1:] > knots[:-1]])]
         knots = np.concatenate([knots[:1].repeat(degree), knots, knots[-1:].repeat(degree)])
         size = len(knots) - degree - 1
         n = len(self.values)

@@ -17,7 +17,7 @@ from pycimcc._adjusted.axis import (
     NumericAxis,
     indicators,
 )
-from pycimcc._adjusted.span import Span, stack
+from pycimcc._adjusted.span import CHUNK, Span, stack
 from pycimcc._columns import Column, Floats, Indices
 
 # Past this many functions per column, the search for what a fit misses is the cheaper way.
@@ -86,9 +86,10 @@ class Conditioning:
             terms += [lines[None, i + 1] * lines[j + 1] for i, j in pairs]
         if not terms:
             return span
-        full = np.concatenate(terms)
+        full = terms[0] if len(terms) == 1 else np.concatenate(terms)
         terms.clear()
-        return span.extend(full)
+        span = span.extend(full)
+        return span.compact() if self.n <= CHUNK and not thin else span
 
     def _joint_cells(self) -> Indices | None:
         """The number of each row's value of Z, if Z takes few enough values for a mean in each."""

@@ -74,13 +74,13 @@ def fit_column(column: Column, z: Conditioning) -> Fit:
     scorer = CategoryScorer(column) if column.kind == "categorical" else NumberScorer(column)
     model = Model(z, continuous=scorer.reading == "continuous")
     while True:
-        target = scorer.target(model.span)
-        span = model.link(target)
+        target = model.link(scorer.target(model.span))
+        span = model.linked
         scores = scorer.scores(span, target)
         gram, free = _residualise(scores.values, span)
         usable = _usable(scores, free)
         scanned = usable[: SCANNED_ADJUSTED if scores.adjusted else SCANNED_OTHER]
-        if not len(scanned) or not model.grow(target, scores.values[scanned]):
+        if not len(scanned) or not model.grow(target.values, scores.values[scanned]):
             break
         del scores  # The next round needs its memory.
     values, sizes = _orthonormalise(scores, gram, usable)

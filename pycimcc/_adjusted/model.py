@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
+from itertools import compress
 
 import numpy as np
 
-from pycimcc._adjusted.axis import Axis, CategoryAxis, NumericAxis
+from pycimcc._adjusted.axis import Axis, CategoryAxis, NumericAxis, shapes
 from pycimcc._adjusted.conditioning import MANY_ROWS, Conditioning, functions_per_column
 from pycimcc._adjusted.ridge import DEGREE, best_ridge
 from pycimcc._adjusted.scan_axes import JUMP_BONUS, scan_axes, scan_edges, spline
 from pycimcc._adjusted.scan_pairs import product, scan_pairs, scan_products
-from pycimcc._adjusted.span import Span
+from pycimcc._adjusted.span import Regression
 from pycimcc._adjusted.terms import PRICE, Proposal
 from pycimcc._columns import Floats
 
@@ -25,8 +26,9 @@ LINK_SHAPES, LINK_INTERVALS = 5, 2
 MAX_LINK_INTERVALS = 32
 # One sure finding shows that the function is rough, and later scans accept weaker evidence.
 SURE_WORTH, KEENER = 45.0, 12
-# A link with a larger chi-square shows that Z does not act additively, and more is scanned.
-BENT = 16.0
+# A continuous column does without a link whose chi-square is below the first number. Above the
+# second, Z clearly does not act additively, and more is scanned.
+STRAIGHT, BENT = 7.0, 16.0
 # The functions per axis of the next larger surface, over two axes and over three. Such surfaces
 # take at most OWED_SHARE of the rows.
 NEXT_SURFACE = {2: {1: 4, 2: 4, 4: 6, 6: 10}, 3: {1: 2, 2: 3}}
@@ -48,7 +50,7 @@ def false_alarm_rate(n: int, keen: bool) -> float:
 
 
 class Model:
-    """A growing basis. Call `link`, regress on its result, and pass the residuals to `grow`."""
+    """A growing basis. Call `link`, regress on `linked`, and pass the residuals to `grow`."""
 
     def __init__(self, z: Conditioning, continuous: bool) -> None:
         self.z, self.span, self.linked = z, z.span, z.span
@@ -63,31 +65,34 @@ class Model:
         self._jumps: Counter[Axis] = Counter()
         self._pursuits, self._rough, self._bent = 0, False, False
 
-    def link(self, target: Floats) -> Span:
-        """The basis, and a curve of the fitted mean of `target` (n,).
+    def link(self, target: Regression) -> Regression:
+        """Set `linked` to the basis and a curve of the fitted mean, and regress `target` on it.
 
         Probabilities, counts and transformed sums are such curves. The fitted mean is
         independent of the residuals, so the curve costs no more than any other four functions.
         """
-        self._index, self.linked = None, self.span
-        if len(self.z.axes) > 1 and not self.z.saturated:
-            n, rank = self.z.n, self.span.rank
-            centred = target - target.mean()
-            coefficients = self.span.coefficients(centred[None])
-            explained = coefficients[0] @ coefficients[0]
-            noise = max(centred @ centred - explained, 0) / max(n - rank, 1)
-            if explained > noise * (rank + 2 * np.sqrt(2 * rank)):
-                fitted = self.span.evaluate(coefficients * np.sqrt(n / explained))[0]
-                self._index = NumericAxis(fitted, tolerance=TIED)
-                self.linked = self.span.extend(self._index.shapes(LINK_SHAPES)[1:])
-                bend = self.linked.newest_coefficients(centred, coefficients[0])
-                self._bent = bool(bend @ bend > max(BENT, self._harmless) * noise)
-                if self._continuous and self.z.products and not self.added:
-                    gains = self.span.squared_t(coefficients[0], len(self.z.products))
-                    for pair, gain in zip(self.z.products, gains, strict=True):
-                        if gain > BENT * noise:
-                            self._owe(product(0.0, pair, 1))
-        return self.linked
+        self._index, self.linked, self._bent = None, self.span, False
+        n, rank = self.z.n, self.span.rank
+        if len(self.z.axes) < 2 or self.z.saturated:
+            return target
+        fitted = target.values - target.residual
+        fitted -= fitted.sum() / n
+        explained, noise = fitted @ fitted, target.residual @ target.residual / max(n - rank, 1)
+        if explained <= noise * (rank + 2 * np.sqrt(2 * rank)):
+            return target
+        if self._continuous and self.z.products and not self.added:
+            gains = self.span.squared_t(target.coefficients, len(self.z.products))
+            for pair in compress(self.z.products, gains > BENT * noise):
+                self._owe(product(0.0, pair, 1))
+        fitted *= np.sqrt(n / explained)
+        curve = shapes(fitted, LINK_SHAPES)[1:]
+        linked = self.span.extend(curve)
+        bend = np.square(linked.mixing @ (curve @ target.residual)).sum()
+        if self._continuous and not self.added and bend < max(STRAIGHT, self._harmless / 2) * noise:
+            return target
+        self._index, self.linked = NumericAxis(fitted, tolerance=TIED), linked
+        self._bent = bool(bend > max(BENT, self._harmless) * noise)
+        return linked.regress(target.values)[0]
 
     def grow(self, target: Floats, residuals: Floats) -> bool:
         """Add the best term for `residuals` (m, n), and say whether there was one.
@@ -114,7 +119,9 @@ class Model:
         axes, intervals = self._axes, self._intervals
         if self._index:
             axes, intervals = [*axes, self._index], intervals | {self._index: LINK_INTERVALS}
-        found = self._useful(scan_axes(residuals, intervals, rate) if intervals else [])
+        found = self._useful(
+            scan_axes(residuals, intervals, rate, self._harmless) if intervals else []
+        )
         if len(axes) > 1:
             found += self._useful(scan_pairs(residuals, axes, rate, fine=False))
             if not self.z.has_products:

@@ -48,13 +48,16 @@ class _Running(NamedTuple):
 
 
 def scan_axes(
-    residuals: Floats, intervals: Mapping[NumericAxis, int], rate: float
+    residuals: Floats, intervals: Mapping[NumericAxis, int], rate: float, least: float
 ) -> list[Proposal]:
-    """Jumps and finer splines for `residuals` (m, n), along axes with splines of `intervals`."""
+    """Jumps and finer splines for `residuals` (m, n), along axes with splines of `intervals`.
+
+    Jumps with a chi-square below `least` are not located, which would take a sort.
+    """
     axes = list(intervals)
     running = _running_sums(residuals, axes, list(intervals.values()))
     rate /= len(residuals) * len(axes)
-    return _jumps(running, residuals, axes, rate) + _finer_splines(running, axes, rate)
+    return _jumps(running, residuals, axes, rate, least) + _finer_splines(running, axes, rate)
 
 
 def scan_edges(
@@ -100,7 +103,7 @@ def _running_sums(residuals: Floats, axes: Sequence[NumericAxis], sizes: list[in
 
 
 def _jumps(
-    running: _Running, residuals: Floats, axes: Sequence[NumericAxis], rate: float
+    running: _Running, residuals: Floats, axes: Sequence[NumericAxis], rate: float, least: float
 ) -> list[Proposal]:
     """The running sum of the residuals is their product with a step."""
     first, second, count, intervals = running
@@ -111,7 +114,7 @@ def _jumps(
     # A quarter of the mean variance steadies the local one.
     variance = 0.75 * local + second[..., -1:] * (0.25 / n) + TINY
     score = first**2 / (variance * (STEP_NORM * n / (intervals + 1) * spacing + 0.25))
-    threshold = ndtri(rate / (TRIES_PER_KNOT * (intervals[:, 0] + 3))) ** 2
+    threshold = np.maximum(ndtri(rate / (TRIES_PER_KNOT * (intervals[:, 0] + 3))) ** 2, least)
     proposals = []
     for k, j in zip(*np.nonzero(score.max(-1) > threshold), strict=True):
         axis, at = axes[j], int(score[k, j].argmax())

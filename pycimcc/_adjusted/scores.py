@@ -9,7 +9,7 @@ import numpy as np
 from pycimcc._adjusted.axis import chebyshev, fold_levels
 from pycimcc._adjusted.marginal import normal_scores
 from pycimcc._adjusted.ranks import on_grid, tie_counts
-from pycimcc._adjusted.span import Span
+from pycimcc._adjusted.span import Regression, Span
 from pycimcc._columns import Column, Floats
 
 # Location and scale are left in a column that has more than this share of its rows at one value:
@@ -58,13 +58,13 @@ class CategoryScorer:
         if size < len(column.levels):
             self.reading = f"categorical, merged into {size} groups"
 
-    def target(self, span: Span) -> Floats:
-        """The combination (n,) of the indicators that Z predicts best."""
+    def target(self, span: Span) -> Regression:
+        """The regression of the combination of indicators that Z predicts best."""
         centred = self._members - self._members.mean(1, keepdims=True)
         direction = np.linalg.svd(span.coefficients(centred), full_matrices=False)[0][:, 0]
-        return np.asarray(direction * np.copysign(1, direction.sum()) @ centred)
+        return span.regress(direction * np.copysign(1, direction.sum()) @ centred)[0]
 
-    def scores(self, span: Span, target: Floats) -> Scores:
+    def scores(self, span: Span, target: Regression) -> Scores:
         return Scores(self._members.astype(float), (len(self._members), 0, 0, 0))
 
 
@@ -84,35 +84,31 @@ class NumberScorer:
         if ties.max() > MAX_ATOM * n:
             self.reading = "binary" if self._distinct == 2 else "discrete"
 
-    def target(self, span: Span) -> Floats:
-        """The column as it is or its normal scores, whichever Z explains the better.
+    def target(self, span: Span) -> Regression:
+        """The regression of the column or of its normal scores, whichever fits the better.
 
         A sum of effects stays a sum only on the first scale; skewed and heavy-tailed columns
         need the second. The criterion is a heavy-tailed likelihood, with the map's Jacobian.
         """
         if self.reading != "continuous":
-            return self._normal.values
-        errors = np.array([self._raw, self._normal.values])
-        span.remove_from(errors)
-        self._free = float(errors[1] @ errors[1] / (self._normal.values @ self._normal.values))
-        np.sqrt(np.abs(errors, out=errors), out=errors)
-        raw, normal = 2 * np.log(errors.sum(1) + 1e-150)
-        return self._raw if raw < normal - self._normal.log_slope else self._normal.values
+            return span.regress(self._normal.values)[0]
+        raw, normal = span.regress(self._raw, self._normal.values)
+        self._free = float(normal.residual @ normal.residual / (normal.values @ normal.values))
+        errors = [2 * np.log(np.sqrt(np.abs(fit.residual)).sum() + 1e-150) for fit in (raw, normal)]
+        return raw if errors[0] < errors[1] - self._normal.log_slope else normal
 
-    def scores(self, span: Span, target: Floats) -> Scores:
+    def scores(self, span: Span, target: Regression) -> Scores:
         """Scores of the adjusted value if location and scale can be removed, else of the value."""
-        n, normal = len(target), self._normal.values
+        n, normal = len(target.values), self._normal.values
         if self.reading == "continuous":
-            residual = target[None].copy()
-            span.remove_from(residual)
-            left = np.vdot(residual, residual) / n
-            free = left / (target @ target / n - (target.sum() / n) ** 2)
+            left = target.residual @ target.residual / n
+            free = left / (target.values @ target.values / n - (target.values.sum() / n) ** 2)
             if free < EXACT_FIT:
-                return Scores(target[None].copy(), (1, 0, 0, 0))
-            step = self._rounding_step(target) / left**0.5
+                return Scores(target.values[None].copy(), (1, 0, 0, 0))
+            step = self._rounding_step(target.values) / left**0.5
             if step < STEP_FOR_SPREAD:
                 free = min(free, self._free)
-                adjusted = _standardise(residual[0], span)
+                adjusted = _standardise(target.residual, span)
                 v = normal_scores(adjusted).values
                 if step > STEP_FOR_SHAPE:
                     return Scores(_waves(v, np.empty((2, n))), (1, 1, 0, 0), True, free)

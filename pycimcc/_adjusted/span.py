@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -58,25 +58,31 @@ def stack(terms: Sequence[Term]) -> Term:
     return np.concatenate(terms)
 
 
+class Regression(NamedTuple):
+    """Some `values` (n,), with their `coefficients` (rank,) on a span and their `residual` (n,)."""
+
+    values: Floats
+    coefficients: Floats
+    residual: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Span:
     """The span of `terms`, with the orthonormal basis `weights @ stack(terms)`.
 
-    The first `ranks[0]` basis functions span the first term, and so on. Of the last term, `inside`
-    holds its coordinates on the earlier basis, and `mixing` the share of each of its original
-    functions in each new basis function.
+    The first `ranks[0]` basis functions span the first term, and so on. `mixing` holds the
+    share of each function of the last term in each basis function that it added.
     """
 
     terms: tuple[Term, ...]
     weights: Floats
     ranks: tuple[int, ...]
-    inside: Floats
     mixing: Floats
 
     @classmethod
     def of(cls, term: Term) -> Span:
         nothing = np.empty((0, 0))
-        return cls((), nothing, (), nothing, nothing).extend(term)
+        return cls((), nothing, (), nothing).extend(term)
 
     @property
     def rank(self) -> int:
@@ -104,18 +110,23 @@ class Span:
         weights[: self.rank, :old] = self.weights
         weights[self.rank :, :old] = -own @ inside @ self.weights
         weights[self.rank :, old:] = own
-        span = Span((*self.terms, term), weights, (*self.ranks, len(own)), inside, own)
+        span = Span((*self.terms, term), weights, (*self.ranks, len(own)), own)
         return span, sizes[new].min(initial=1.0)
 
     def coefficients(self, values: Term) -> Floats:
         """Coordinates (m, rank) of `values` (m, n) on the orthonormal basis."""
-        products = [inner(term, values) for term in self.terms]
-        return (self.weights @ np.concatenate(products)).T
+        products = [inner(values, term) for term in self.terms]
+        return (products[0] if len(products) == 1 else np.hstack(products)) @ self.weights.T
 
-    def newest_coefficients(self, values: Floats, earlier: Floats) -> Floats:
-        """Coordinates of `values` (n,) on the last term, given their `earlier` coordinates."""
-        own = self.weights[len(earlier) :, self.weights.shape[1] - len(self.inside) :]
-        return np.asarray(own @ (self.terms[-1] @ values - self.inside @ earlier))
+    def regress(self, *values: Floats) -> list[Regression]:
+        """The regression of each of the arrays (n,)."""
+        residuals = np.array(values)
+        coefficients = self.remove_from(residuals)
+        return list(map(Regression, values, coefficients, residuals))
+
+    def compact(self) -> Span:
+        """The same span with its orthonormal basis as the only term, which is quicker to use."""
+        return replace(self, terms=(self.basis(slice(None)),), weights=np.eye(self.rank))
 
     def evaluate(self, coefficients: Floats) -> Floats:
         """The functions (m, n) with these `coefficients` (m, rank)."""
