@@ -28,8 +28,8 @@ FEW_SPLINES, EVEN = 13, 200
 
 
 def bin_count(n: int) -> int:
-    """The number of fine bins: a power of two, with at most one row per bin if n is small."""
-    return min(MAX_BINS, max(2 * CELLS, 1 << (n - 1).bit_length()))
+    """The number of fine bins: a power of two, with at most two rows per bin if n is small."""
+    return min(MAX_BINS, max(4 * CELLS, 1 << (n - 1).bit_length() - 1))
 
 
 def knot_levels(intervals: int) -> Floats:
@@ -95,25 +95,22 @@ class NumericAxis:
 
     def __init__(self, values: Floats, degree: int = 3, tolerance: float = 0.0) -> None:
         n, self.degree = len(values), degree
-        self._raw, bins = values, bin_count(n)
+        self._raw = values
         if grid := on_grid(values):
-            ordered, ties, self.distinct = grid.ordered, grid.counts, n
+            ordered, self.distinct = grid.ordered, n
+            bin_of_value, self.counts, self.waves = _binning(grid.counts)
+            self.bins: Indices = bin_of_value.take(grid.keys)
         else:
             ordered = values[self.order]
             ties = tie_counts(ordered, tolerance)
-            self.distinct = len(ties)
+            self.distinct, self.bins = len(ties), np.empty(n, np.intp)
+            untied = self.distinct == n < LONG
+            bin_of_value, self.counts, self.waves = _untied(n) if untied else _binning(ties)
+            self.bins[self.order] = bin_of_value.repeat(ties)
             if tolerance and self.distinct < n:
                 ordered, values = ordered[ties.cumsum() - 1].repeat(ties), np.empty(n)
                 values[self.order] = ordered
-        bin_of_value = np.minimum((2 * ties.cumsum() - ties) * bins // (2 * n), bins - 1)
-        if grid:
-            self.bins: Indices = bin_of_value.take(grid.keys)
-        else:
-            self.bins = np.empty(n, np.intp)
-            self.bins[self.order] = bin_of_value.repeat(ties)
-        self.cells: Indices = self.bins >> (bins // CELLS).bit_length() - 1
-        self.counts: Floats = np.asarray(np.bincount(bin_of_value, ties, bins), float)
-        self.waves = _half_waves((self.counts.reshape(CELLS, -1).sum(1) / n).tobytes())
+        self.cells: Indices = self.bins >> (bin_count(n) // CELLS).bit_length() - 1
 
         low, self.centre, high = quantiles(ordered, _DECILES)
         # 2.56 standard deviations lie between the outer deciles of a normal law.
@@ -176,10 +173,21 @@ class CategoryAxis:
 Axis = NumericAxis | CategoryAxis
 
 
+def _binning(ties: Indices) -> tuple[Indices, Floats, Floats]:
+    """Bins by midrank, for sorted values that occur `ties` times each.
+
+    Returns the bin of each value, the rows in each bin, and half-waves (WAVES + 1, CELLS).
+    """
+    n = int(ties.sum())
+    bins = bin_count(n)
+    bin_of_value = np.minimum((2 * ties.cumsum() - ties) * bins // (2 * n), bins - 1)
+    counts = np.asarray(np.bincount(bin_of_value, ties, bins), float)
+    return bin_of_value, counts, orthonormal_table(_COSINES, counts.reshape(CELLS, -1).sum(1) / n)
+
+
 @lru_cache(maxsize=8)
-def _half_waves(shares: bytes) -> Floats:
-    """Orthonormal half-waves (WAVES + 1, CELLS). Columns without ties have the same `shares`."""
-    return orthonormal_table(_COSINES, np.frombuffer(shares))
+def _untied(n: int) -> tuple[Indices, Floats, Floats]:
+    return _binning(np.ones(n, np.intp))
 
 
 def _long_splines(values: Floats, knots: Floats, degree: int) -> Floats:

@@ -36,11 +36,13 @@ LARGE_SPLINE, LARGE_RATE = 40, 5e-4
 
 
 class _Running(NamedTuple):
-    """Cumulative sums over bins, of residuals and squares (m, d, bins + 1) and rows (d, bins + 1).
+    """Cumulative `sums` (2 m + 1, d, bins + 1) over the bins of d axes.
 
+    `first`, `second` and `rows` are its parts: for m residuals, for their squares, and for ones.
     `intervals` (d, 1) is the size of the present spline along each axis.
     """
 
+    sums: Floats
     first: Floats
     second: Floats
     rows: Floats
@@ -69,7 +71,7 @@ def scan_edges(
     compared with those just right of it.
     """
     modulated = np.array([residual * partner.waves[1, partner.cells] for partner in partners])
-    first, second, count, _ = _running_sums(modulated, axes, [])
+    _, first, second, count, _ = _running_sums(modulated, axes, [])
     bins = bin_count(len(residual))
     w = bins // 16
     contrast = first[..., 2 * w :] - 2 * first[..., w:-w] + first[..., : -2 * w]
@@ -99,14 +101,14 @@ def _running_sums(residuals: Floats, axes: Sequence[NumericAxis], sizes: list[in
         for k, weight in enumerate(weights):
             sums[k, j, 1:] = np.bincount(axis.bins, weight, bins)
     sums = sums.cumsum(-1)
-    return _Running(sums[:m], sums[m:-1], sums[-1], np.array(sizes)[:, None])
+    return _Running(sums, sums[:m], sums[m:-1], sums[-1], np.array(sizes)[:, None])
 
 
 def _jumps(
     running: _Running, residuals: Floats, axes: Sequence[NumericAxis], rate: float, least: float
 ) -> list[Proposal]:
     """The running sum of the residuals is their product with a step."""
-    first, second, count, intervals = running
+    _, first, second, count, intervals = running
     bins, n = count.shape[-1] - 1, residuals.shape[1]
     below, above, spacing = _neighbourhoods(bins)
     rows = np.maximum(count.take(above, -1) - count.take(below, -1), 1)
@@ -153,24 +155,23 @@ def _finer_splines(running: _Running, axes: Sequence[NumericAxis], rate: float) 
 
     Frequencies are counted on the scale on which the knots are equally spaced.
     """
-    first, second, count, intervals = running
-    most = min(count[0, -1] / ROWS_PER_FUNCTION, MAX_INTERVALS)
-    edges = _warped_edges(count.shape[-1] - 1)
-    first, second, rows = (v.take(edges, -1) for v in (first, second, count))
-    first, second, rows = (v[..., 1:] - v[..., :-1] for v in (first, second, rows))
-    rows = np.maximum(rows, 1)
-    energy = dct(first / np.sqrt(rows), norm="ortho") ** 2
+    count, intervals = running.rows, running.intervals
+    n = round(count[0, -1])
+    most = min(n / ROWS_PER_FUNCTION, MAX_INTERVALS)
+    edges, cosines = _warped_cosines(count.shape[-1] - 1)
+    top, band, width = _bands(tuple(intervals[:, 0].tolist()), min(most, len(cosines)))
+    at_edges = running.sums.take(edges, -1)
+    between = at_edges[..., 1:] - at_edges[..., :-1]
+    m, rows = len(running.first), np.maximum(between[-1], 1)
+    energy = ((between[:m] / np.sqrt(rows)) @ cosines[:, : band.shape[-1]]) ** 2
     # Satterthwaite's degrees of freedom, from the variance in each eighth of the axis.
-    variance = (second / rows).reshape(*second.shape[:2], 8, -1).sum(-1) * (8 / rows.shape[1])
-    variance /= 1 - intervals / count[0, -1]
+    variance = (between[m:-1] / rows).reshape(m, len(axes), 8, -1).sum(-1)
+    variance *= 8 / len(cosines) / (1 - intervals / n)
     total = variance.sum(-1, keepdims=True) + TINY
     unit = (variance**2).sum(-1, keepdims=True) / total + TINY
-
-    top = np.minimum((intervals + 2) * BANDS, min(most, rows.shape[1]))
-    frequency = np.arange(rows.shape[1])
-    band = ((frequency > intervals[..., None]) & (frequency < top[..., None])).astype(float)
     gain = (band @ energy[..., None])[..., 0] / unit
-    freedom = np.maximum(band.sum(-1) * total / (8 * unit), 0.5)
+    freedom = np.maximum(width / 8 * total / unit, 0.5)
+
     rates = np.minimum(rate / BANDS, np.where(top > LARGE_SPLINE, LARGE_RATE, 1))
     proposals = []
     for k, j, b in zip(*np.nonzero(exceeds(gain, freedom, rates)), strict=True):
@@ -201,5 +202,16 @@ def _splines_along(axes: Sequence[NumericAxis], intervals: int) -> Term:
 
 
 @lru_cache(maxsize=8)
-def _warped_edges(bins: int) -> Indices:
-    return np.rint(knot_levels(min(bins // 2, 512)) * bins).astype(np.intp)
+def _warped_cosines(bins: int) -> tuple[Indices, Floats]:
+    """Bin edges (k + 1,) spaced like the knots, and the cosine transform (k, k) between them."""
+    k = min(bins // 2, 512)
+    return np.rint(knot_levels(k) * bins).astype(np.intp), dct(np.eye(k), norm="ortho")
+
+
+@lru_cache(maxsize=64)
+def _bands(intervals: tuple[int, ...], limit: float) -> tuple[Floats, Floats, Floats]:
+    """For each axis and band: its top (d, b), its frequencies (d, b, f), and their number."""
+    now, frequency = np.array(intervals)[:, None], np.arange(np.ceil(limit))
+    top = np.minimum((now + 2) * BANDS, limit)
+    band = ((frequency > now[..., None]) & (frequency < top[..., None])).astype(float)
+    return top, band, band.sum(-1)
