@@ -18,7 +18,6 @@ from pycimcc._local import (
     LOCAL_COLUMNS,
     TableSource,
     build_table,
-    point_columns,
     point_names,
 )
 from pycimcc._null import DegenerateNull, NullLaw, ResampledNull
@@ -27,15 +26,6 @@ from pycimcc._plain import to_plain
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
-
-__all__ = [
-    "CITestResult",
-    "Dependence",
-    "Diagnostics",
-    "degenerate_result",
-    "make_result",
-    "point_columns",
-]
 
 # Raised whenever a key of `to_dict` is removed or changes its meaning.
 FORMAT_VERSION = 1
@@ -131,13 +121,13 @@ class CITestResult:
 
     def summary(self) -> Summary:
         """A statsmodels ``Summary``: print it, or call ``as_html()`` or ``as_latex()`` on it."""
-        from pycimcc._summary import summarize
+        from pycimcc._present.summary import summarize
 
         return summarize(self)
 
     def plot(self) -> Figure:
         """A Matplotlib figure of rho(z), the statistic on its null law, and the fitted f and g."""
-        from pycimcc._plot import plot_result
+        from pycimcc._present.plot import plot_result
 
         return plot_result(self)
 

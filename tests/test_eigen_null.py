@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, special, stats
 
 from pycimcc import InputError
-from pycimcc._eigen_null import EigenvalueSumNull
+from pycimcc._huang.eigen_null import EigenvalueSumNull
 from pycimcc._wishart import largest_eigenvalue
 
 

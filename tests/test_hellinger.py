@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from pycimcc import ReliabilityWarning, hellinger_test
-from pycimcc._hellinger_distance import DENSITIES, SQUARES, kernel_constants
-from pycimcc._kernel_sums import Axis, binned_sums, direct_sums
+from pycimcc._hellinger.distance import DENSITIES, SQUARES, kernel_constants
+from pycimcc._hellinger.kernel_sums import Axis, binned_sums, direct_sums
 
 pytestmark = pytest.mark.filterwarnings("ignore::pycimcc.ReliabilityWarning")
 

@@ -19,8 +19,8 @@ from pycimcc._input import (
     check_fraction,
     check_integer,
     check_positive,
-    read_columns,
     read_sample,
+    read_variables,
 )
 
 N = 60
@@ -38,7 +38,7 @@ def names(columns):
 
 
 def one(value):
-    (column,) = read_columns(value, "x")
+    (column,), _, _ = read_variables(value, value)
     return column
 
 
@@ -134,7 +134,8 @@ def test_integers_beyond_double_precision_keep_their_differences():
     column = one(2**62 + np.arange(5))
     assert_array_equal(column.values, range(5))
     assert column.name == f"x - {2**62}"
-    assert len(read_columns("C(id)", "z", {"id": 2**62 + np.arange(5)})[0].levels) == 5
+    (labels,), _, _ = read_variables("C(id)", "id", data={"id": 2**62 + np.arange(5)})
+    assert len(labels.levels) == 5
 
 
 def test_float_arrays_are_not_copied(frame):
@@ -152,7 +153,7 @@ def test_float_arrays_are_not_copied(frame):
         lambda f: read_sample(f.x.tolist(), f.y, f[["age", "w"]].to_numpy().tolist()),
         lambda f: read_sample(f.x, f.y, list(f[["age", "w"]].to_numpy())),
         lambda f: read_sample(f.x, f.y, {"age": f.age, "w": f.w}),
-        lambda f: read_sample(one(f.x), one(f.y), read_columns(f[["age", "w"]], "z")),
+        lambda f: read_sample(one(f.x), one(f.y), [one(f.age), one(f.w)]),
         lambda f: read_sample("x", "y", ["age", "w"], data=f),
         lambda f: read_sample("x", "y", f.columns[2:4], data=f),
         lambda f: read_sample("x", "y", {"age", "w"}, data=f),
@@ -397,6 +398,7 @@ def test_columns_of_one_name_stay_apart(frame):
 
 def test_option_checks():
     assert check_choice("null", "exact", ["exact", None]) == "exact"
+    assert check_choice("adjust", np.True_, [True, False])
     assert (check_integer("p", 2.0), check_positive("h", np.int8(1))) == (2, 1.0)
     for bad in (True, 2.5, "2", np.nan, 0, 11):
         with pytest.raises(InputError, match="p must be"):

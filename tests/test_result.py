@@ -17,8 +17,9 @@ from statsmodels.iolib.summary import Summary
 
 from pycimcc import DegenerateWarning, InputError, ReliabilityWarning
 from pycimcc._input import read_sample
+from pycimcc._local import point_columns
 from pycimcc._null import NormalNull, ResampledNull
-from pycimcc._result import Dependence, degenerate_result, make_result, point_columns
+from pycimcc._result import Dependence, degenerate_result, make_result
 
 MARKUP = r"<b>$\frac{a_1}$ & 50%</b>"
 

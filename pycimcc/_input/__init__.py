@@ -1,6 +1,6 @@
 """The input layer: whatever the caller passes becomes clean columns, or a clear error."""
 
-from pycimcc._input.arguments import read_columns, read_sample, read_variables
+from pycimcc._input.arguments import read_sample, read_variables
 from pycimcc._input.options import check_choice, check_fraction, check_integer, check_positive
 from pycimcc._input.redundancy import is_constant
 from pycimcc._input.sample import make_sample
@@ -12,7 +12,6 @@ __all__ = [
     "check_positive",
     "is_constant",
     "make_sample",
-    "read_columns",
     "read_sample",
     "read_variables",
 ]

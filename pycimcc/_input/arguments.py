@@ -47,7 +47,8 @@ def read_variables(
     is_formula = isinstance(x, str) and "~" in x
     if is_formula and data is None and z is None and is_table(y):
         data, y = y, None
-    table = None if data is None else as_table(data)
+    # A `Table` passes through, so that many tests convert each column once.
+    table = data if data is None or isinstance(data, Table) else Table(data)
     indexes: Indexes = {}
     if is_formula and (y is None or table is None or x not in table):
         if table is None or y is not None or z is not None:
@@ -65,23 +66,6 @@ def read_variables(
     _check_indexes(indexes, table)
     check_lengths(xs, ys, zs, roles)
     return xs, ys, zs
-
-
-def read_columns(value: Any, role: str, data: Any = None) -> Columns:
-    """The columns of one argument, named after its `role` where they have no name.
-
-    Missing values stay, as NaN. None gives no columns.
-    """
-    indexes: Indexes = {}
-    table = None if data is None else as_table(data)
-    columns = _read(value, role, table, indexes)
-    _check_indexes(indexes, table)
-    return columns
-
-
-def as_table(data: Any) -> Table:
-    """Wrap `data`. A `Table` passes through, so that many tests convert each column once."""
-    return data if isinstance(data, Table) else Table(data)
 
 
 def _read(value: Any, role: str, table: Table | None, indexes: Indexes) -> Columns:

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any, TypeVar
 
+import numpy as np
+
 from pycimcc._errors import InputError
 
 T = TypeVar("T")
@@ -26,7 +28,8 @@ def suggest(value: object, candidates: Iterable[object]) -> str:
 def check_choice(name: str, value: T, allowed: Iterable[object]) -> T:
     """Return `value` if it is one of `allowed`."""
     choices = tuple(allowed)
-    if any(isinstance(value, type(choice)) and value == choice for choice in choices):
+    plain = value.item() if isinstance(value, np.generic) else value
+    if any(isinstance(plain, type(choice)) and plain == choice for choice in choices):
         return value
     listed = ", ".join(map(repr, choices))
     raise InputError(f"{name} must be one of {listed}, not {value!r}.{suggest(value, choices)}")

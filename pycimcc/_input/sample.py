@@ -17,6 +17,8 @@ from pycimcc._input.vectors import refuse_infinity
 MIN_ROWS = 10
 # The tests hold matrices whose side is the number of levels.
 MAX_LEVELS = 1000
+# The values of the option `missing`.
+MISSING = "drop", "raise"
 
 
 def make_sample(
@@ -28,7 +30,7 @@ def make_sample(
     min_rows: int = MIN_ROWS,
 ) -> Sample:
     """Drop incomplete rows, unused levels, and the columns of Z that add nothing."""
-    check_choice("missing", missing, ("drop", "raise"))
+    check_choice("missing", missing, MISSING)
     check_lengths(x_cols, y_cols, z_cols)
     columns = [*x_cols, *y_cols, *z_cols]
     total = len(columns[0].values)

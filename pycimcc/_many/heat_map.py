@@ -9,7 +9,7 @@ import pandas as pd
 
 from pycimcc._errors import InputError
 from pycimcc._input import check_choice
-from pycimcc._plot import literal, new_figure
+from pycimcc._present.plot import literal, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

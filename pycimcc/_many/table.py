@@ -11,6 +11,7 @@ import pandas as pd
 from pycimcc._diagnostics import warn
 from pycimcc._errors import InputError, PycimccWarning, ReliabilityWarning
 from pycimcc._input import check_choice, check_fraction, check_integer
+from pycimcc._input.sample import MISSING
 from pycimcc._input.tables import Table, is_table
 from pycimcc._many.execute import run_all
 from pycimcc._many.hypotheses import REST, all_pairs, read_hypothesis
@@ -68,7 +69,7 @@ def mcc_tests(
         ``joblib.parallel_config`` block sets it.
     progress : bool, default False
         Show a tqdm progress bar.
-    cache_bytes : int, default 256 MiB
+    cache_bytes : int, default 512 MiB
         The most memory that shared work may hold, in each worker.
 
     Returns
@@ -97,7 +98,7 @@ def mcc_tests(
     2  b  c  a    True
     """
     check_choice("adjust", adjust, ADJUSTMENTS)
-    check_choice("missing", missing, ("drop", "raise"))
+    check_choice("missing", missing, MISSING)
     alpha = check_fraction("alpha", alpha)
     if n_jobs is not None and (n_jobs := check_integer("n_jobs", n_jobs, minimum=-1024)) == 0:
         raise InputError("n_jobs must not be 0. Pass a number of workers, or -1 for all cores.")

@@ -36,7 +36,7 @@ class MCCTest(CIT_Base):
         The observations.
     categorical : iterable of int, optional
         The positions of columns whose numbers are labels of unordered categories.
-    cache_bytes : int, default 256 MiB
+    cache_bytes : int, default 512 MiB
         The most memory that work shared between tests may hold.
     **kwargs
         Passed to causal-learn's ``CIT_Base``, as ``cache_path`` is.

@@ -22,7 +22,7 @@ class MCCTest:
     ----------
     data : DataFrame
         The frame that the estimator is fitted to.
-    cache_bytes : int, default 256 MiB
+    cache_bytes : int, default 512 MiB
         The most memory that work shared between tests may hold.
 
     Attributes

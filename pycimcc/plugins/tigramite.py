@@ -30,7 +30,7 @@ class MCCTest(CondIndTest):
     ----------
     significance : {"analytic", "fixed_thres"}, default "analytic"
         Use the p-value of `mcc_test`, or tigramite's threshold on the effect size.
-    cache_bytes : int, default 256 MiB
+    cache_bytes : int, default 512 MiB
         The most memory that work shared between tests may hold.
     **kwargs
         Passed to tigramite's ``CondIndTest``, as ``mask_type`` and ``verbosity`` are.

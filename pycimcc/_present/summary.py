@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 import textwrap
+from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import pandas as pd
 
 from pycimcc._diagnostics import Diagnostics, Variable
+from pycimcc._measure import MaximalCorrelation
 from pycimcc._plain import to_plain
-from pycimcc._report import Report, Section
+from pycimcc._present.report import Report, Section
 from pycimcc._result import SMALLEST_PVALUE, CITestResult
 
 # The summary lists this many points of `local`, and this many items of a list.
@@ -31,19 +33,25 @@ def summarize(result: CITestResult) -> Report:
         ("Null hypothesis:", result.hypothesis),
         ("P-value:", pvalue),
         ("Statistic:", f"{result.statistic:.4g}"),
-        ("Effect size:", f"{result.effect_size:.3f} (root mean square of rho)"),
-        observations_fact(result.nobs, diagnostics),
+        _effect_fact(result.effect_size),
+        _observations_fact(result.nobs, diagnostics),
     ]
     if diagnostics.degenerate is None:
         null = result.null
         facts.append(("Null law:", f"{null.name}, mean {null.mean:.3g}, std {null.std:.3g}"))
-    sections = [
-        Section([*facts, *tuning_facts(diagnostics)], "ll"),
-        variables_section(diagnostics),
-        local_section(result.local),
+    return _report(result, facts, _dependence_notes(result))
+
+
+def summarize_measure(measure: MaximalCorrelation) -> Report:
+    """The summary of an estimate of rho(z)."""
+    diagnostics = measure.diagnostics
+    facts = [
+        ("Measure:", measure.description),
+        _effect_fact(measure.effect_size),
+        ("Band:", f"{100 * measure.confidence_level:g}%, at each point"),
+        _observations_fact(measure.nobs, diagnostics),
     ]
-    notes = [*_dependence_notes(result), *local_notes(result.local), *diagnostic_notes(diagnostics)]
-    return Report(result.method, sections, notes)
+    return _report(measure, facts)
 
 
 def format_pvalue(pvalue: float) -> str:
@@ -51,13 +59,32 @@ def format_pvalue(pvalue: float) -> str:
     return f"< {SMALLEST_PVALUE:g}" if pvalue <= SMALLEST_PVALUE else f"{pvalue:.3g}"
 
 
-def observations_fact(nobs: int, diagnostics: Diagnostics) -> tuple[str, str]:
+def _report(
+    result: CITestResult | MaximalCorrelation,
+    facts: Sequence[tuple[str, str]],
+    findings: Sequence[str] = (),
+) -> Report:
+    diagnostics = result.diagnostics
+    sections = [
+        Section([*facts, *_tuning_facts(diagnostics)], "ll"),
+        _variables_section(diagnostics),
+        _local_section(result.local),
+    ]
+    notes = [*findings, *_local_notes(result.local), *_diagnostic_notes(diagnostics)]
+    return Report(result.method, sections, notes)
+
+
+def _effect_fact(effect_size: float) -> tuple[str, str]:
+    return "Effect size:", f"{effect_size:.3f} (root mean square of rho)"
+
+
+def _observations_fact(nobs: int, diagnostics: Diagnostics) -> tuple[str, str]:
     """The rows used and dropped."""
     dropped = f" ({diagnostics.n_dropped:,} dropped for missing values)"
     return "Observations:", f"{nobs:,}{dropped if diagnostics.n_dropped else ''}"
 
 
-def tuning_facts(diagnostics: Diagnostics) -> list[tuple[str, str]]:
+def _tuning_facts(diagnostics: Diagnostics) -> list[tuple[str, str]]:
     """The tuning as one fact, or none when there is no tuning."""
     tuning = {
         key: value for key, value in to_plain(diagnostics.tuning).items() if value is not None
@@ -65,7 +92,7 @@ def tuning_facts(diagnostics: Diagnostics) -> list[tuple[str, str]]:
     return [("Tuning:", _format_value(tuning)[1:-1])] if tuning else []
 
 
-def variables_section(diagnostics: Diagnostics) -> Section:
+def _variables_section(diagnostics: Diagnostics) -> Section:
     """How each column was read."""
 
     def reading(variable: Variable) -> str:
@@ -76,7 +103,7 @@ def variables_section(diagnostics: Diagnostics) -> Section:
     return Section(rows, "lll", ("role", "variable", "read as"))
 
 
-def local_section(local: pd.DataFrame) -> Section:
+def _local_section(local: pd.DataFrame) -> Section:
     """The points with the largest share of the statistic, in their own order."""
     ranked = local.sort_values(["share", "rho"], ascending=False, kind="stable")
     shown = ranked.head(POINTS_SHOWN).sort_index()
@@ -92,14 +119,14 @@ def local_section(local: pd.DataFrame) -> Section:
     return Section(list(zip(*cells, strict=True)), aligns, (*words, *formats))
 
 
-def local_notes(local: pd.DataFrame) -> list[str]:
-    """A note on the points that `local_section` leaves out."""
+def _local_notes(local: pd.DataFrame) -> list[str]:
+    """A note on the points that `_local_section` leaves out."""
     if len(local) <= POINTS_SHOWN:
         return []
     return [f"The table shows the strongest {POINTS_SHOWN} of the {len(local):,} rows of .local."]
 
 
-def diagnostic_notes(diagnostics: Diagnostics) -> list[str]:
+def _diagnostic_notes(diagnostics: Diagnostics) -> list[str]:
     """What was dropped, and each reason for doubt."""
     return [*diagnostics.notes, *(f"Warning: {text}" for text in diagnostics.warnings)]
 

@@ -1,6 +1,6 @@
 """Figures of a result: rho(z), the statistic on its null law, and the fitted f and g.
 
-A panel is a function that draws on one Axes, so that other results can combine their own.
+A panel is a function that draws on one Axes.
 """
 
 from __future__ import annotations
@@ -17,9 +17,10 @@ import pandas as pd
 from pycimcc._diagnostics import Variable
 from pycimcc._extras import require
 from pycimcc._local import point_names
+from pycimcc._measure import MaximalCorrelation
 from pycimcc._null import NullLaw
+from pycimcc._present.summary import format_pvalue
 from pycimcc._result import CITestResult
-from pycimcc._summary import format_pvalue
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,14 +43,22 @@ def plot_result(result: CITestResult) -> Figure:
         panels: list[Panel] = [partial(_draw_message, text=result.diagnostics.warnings[0])]
     else:
         panels = [
-            *rho_panels(result.local, variables),
+            *_rho_panels(result.local, variables),
             partial(_draw_null, null=result.null, statistic=result.statistic, p=result.pvalue),
-            *function_panels(result.functions, result.local, variables),
+            *_function_panels(result.functions, result.local, variables),
         ]
-    return draw_panels(panels, f"Null hypothesis: {result.hypothesis}")
+    return _draw_panels(panels, f"Null hypothesis: {result.hypothesis}")
 
 
-def draw_panels(panels: Sequence[Panel], title: str) -> Figure:
+def plot_measure(measure: MaximalCorrelation) -> Figure:
+    """The figure of an estimate of rho(z)."""
+    variables = measure.diagnostics.variables
+    panels = _rho_panels(measure.local, variables)
+    panels += _function_panels(measure.functions, measure.local, variables)
+    return _draw_panels(panels, f"The {measure.description}")
+
+
+def _draw_panels(panels: Sequence[Panel], title: str) -> Figure:
     """A figure with the panels in rows of up to three."""
     columns = 2 if len(panels) == 4 else min(len(panels), 3)
     rows = math.ceil(len(panels) / columns)
@@ -76,7 +85,7 @@ def literal(text: str, limit: int = 40) -> str:
     return short.replace("$", r"\$")
 
 
-def rho_panels(local: pd.DataFrame, variables: Sequence[Variable]) -> list[Panel]:
+def _rho_panels(local: pd.DataFrame, variables: Sequence[Variable]) -> list[Panel]:
     """Panels of rho with its band, for either form of the local table."""
     z = [variable for variable in variables if variable.role == "z"]
     if "along" in local:
@@ -107,7 +116,7 @@ def _window_panels(local: pd.DataFrame, z: Sequence[Variable]) -> list[Panel]:
     top = _rho_limit(local)
     named = {variable.name: variable for variable in z}
     single = local["along"].isin(list(named)) & local["at"].notna()
-    by_variable = local[single].drop(columns="kind").groupby("along", sort=False)
+    by_variable = local[single].drop(columns="kind", errors="ignore").groupby("along", sort=False)
     strongest = by_variable["share"].sum().nlargest(MAX_RHO_PANELS).index
     panels: list[Panel] = [
         partial(_draw_along, table=table, variable=named[str(name)], top=top, overall=overall)
@@ -193,7 +202,7 @@ def _draw_null(axes: Axes, null: NullLaw, statistic: float, p: float) -> None:
     axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
 
 
-def function_panels(
+def _function_panels(
     functions: pd.DataFrame | None, local: pd.DataFrame, variables: Sequence[Variable]
 ) -> list[Panel]:
     """One panel for f and one for g, per variable, at the strongest points of `local`."""

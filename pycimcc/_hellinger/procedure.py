@@ -1,4 +1,4 @@
-"""The Hellinger distance test of Su and White (2008), with which the paper compares its own."""
+"""`hellinger_test`: from the arguments to the standardised distance and its null law."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from pycimcc._columns import Column
 from pycimcc._determined import without_determined
-from pycimcc._hellinger_distance import (
+from pycimcc._hellinger.distance import (
     Distance,
     bootstrap_scores,
     hellinger_distance,
@@ -24,8 +24,6 @@ from pycimcc._null import NormalNull, NullLaw, ResampledNull
 from pycimcc._result import CITestResult, degenerate_result, make_result
 from pycimcc._shared_options import check_bandwidth, check_resampling
 from pycimcc._windows import is_discrete
-
-__all__ = ["hellinger_test"]
 
 Null = Literal["normal", "bootstrap"]
 

@@ -1,4 +1,4 @@
-"""The maximal nonlinear conditional correlation rho(z) itself."""
+"""`maximal_correlation`: from the arguments to the estimate and its band."""
 
 from __future__ import annotations
 
@@ -20,14 +20,12 @@ from pycimcc._kernels import KERNELS, KernelName
 from pycimcc._local import FUNCTION_COLUMNS, LOCAL_COLUMNS, build_table, point_columns
 from pycimcc._local_fit import Side, local_fit
 from pycimcc._local_tables import estimate_columns, function_columns, readings
-from pycimcc._measure_result import MaximalCorrelation
-from pycimcc._measure_windows import measure_windows, spline_size
+from pycimcc._measure.defaults import measure_windows, spline_size
+from pycimcc._measure.result import MaximalCorrelation
 from pycimcc._points import read_points
 from pycimcc._shared_options import check_bandwidth
 from pycimcc._unit import Transform
 from pycimcc._windows import Windows
-
-__all__ = ["MaximalCorrelation", "maximal_correlation"]
 
 METHOD = "Maximal nonlinear conditional correlation"
 

@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
-__all__ = ["MaximalCorrelation"]
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MaximalCorrelation:
@@ -91,28 +89,15 @@ class MaximalCorrelation:
 
     def summary(self) -> Summary:
         """A statsmodels ``Summary``: print it, or call ``as_html()`` or ``as_latex()`` on it."""
-        from pycimcc import _summary as parts
-        from pycimcc._report import Report, Section
+        from pycimcc._present.summary import summarize_measure
 
-        facts = [
-            ("Measure:", self.description),
-            ("Effect size:", f"{self.effect_size:.3f} (root mean square of rho)"),
-            ("Band:", f"{100 * self.confidence_level:g}%, at each point"),
-            parts.observations_fact(self.nobs, self.diagnostics),
-            *parts.tuning_facts(self.diagnostics),
-        ]
-        tables = [parts.variables_section(self.diagnostics), parts.local_section(self.local)]
-        notes = [*parts.local_notes(self.local), *parts.diagnostic_notes(self.diagnostics)]
-        return Report(self.method, [Section(facts, "ll"), *tables], notes)
+        return summarize_measure(self)
 
     def plot(self) -> Figure:
         """A Matplotlib figure of rho(z) with its band, and the fitted f and g."""
-        from pycimcc._plot import draw_panels, function_panels, rho_panels
+        from pycimcc._present.plot import plot_measure
 
-        variables = self.diagnostics.variables
-        panels = rho_panels(self.local.assign(kind=""), variables)
-        panels += function_panels(self.functions, self.local, variables)
-        return draw_panels(panels, f"The {self.description}")
+        return plot_measure(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The whole result as plain types that survive strict JSON and the trip to R."""

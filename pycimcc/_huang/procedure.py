@@ -1,4 +1,4 @@
-"""The test of Huang (2010), as published."""
+"""`huang_test`: from the arguments to the statistic and its null law."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from pycimcc._bootstrap import bootstrap_statistics
 from pycimcc._columns import Sample
 from pycimcc._determined import without_determined
 from pycimcc._doubts import limit_law_doubts, window_doubts
-from pycimcc._eigen_null import EigenvalueSumNull
 from pycimcc._errors import InputError
+from pycimcc._huang.eigen_null import EigenvalueSumNull
 from pycimcc._input import check_choice, check_integer, check_positive, read_sample
 from pycimcc._kernels import KERNELS, Kernel, KernelName
 from pycimcc._local import point_columns
@@ -26,8 +26,6 @@ from pycimcc._shared_options import check_bandwidth, check_resampling
 from pycimcc._tuning import bootstrap_bandwidth, default_bandwidth, evaluation_axis
 from pycimcc._unit import Transform
 from pycimcc._windows import Space, Windows, grid_windows, windows_at
-
-__all__ = ["huang_test"]
 
 Null = Literal["exact", "normal", "bootstrap"]
 

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from pycimcc._bootstrap import draw_neighbours
 from pycimcc._columns import Column, Floats, Indices
-from pycimcc._kernel_sums import Axis, fourth_order, kernel_sums
+from pycimcc._hellinger.kernel_sums import Axis, fourth_order, kernel_sums
 from pycimcc._kernels import GAUSSIAN
 from pycimcc._unit import location_and_spread
 from pycimcc._windows import is_discrete, split_strata

@@ -1,0 +1,1 @@
+"""Summaries and figures of results. Nothing here computes a statistic."""
