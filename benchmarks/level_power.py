@@ -27,17 +27,17 @@ import pycimcc
 TABLE = Path(__file__).parent / "results" / "level_power.csv"
 SUITES = {"standard": scenarios, "more": scenarios_more, "unseen": scenarios_unseen}
 KEY = ["hypothesis", "suite", "scenario", "n", "method"]
-# (method, n): runs for a level, runs for a power. The slower a test, the fewer runs it gets.
+# (method, n): runs for a standard null, for another null, and for an alternative.
 PLAN = {
-    ("mcc", 50): (1000, 0),
-    ("mcc", 100): (2000, 0),
-    ("mcc", 500): (2000, 500),
-    ("mcc", 5000): (1000, 0),
-    ("mcc", 100_000): (60, 0),
-    ("Fisher z", 500): (2000, 500),
-    ("RCoT", 500): (300, 500),
-    ("KCI", 500): (100, 500),
-    ("CMIknn", 500): (20, 20),
+    ("mcc", 500): (2000, 2000, 500),
+    ("mcc", 100): (2000, 2000, 0),
+    ("mcc", 5000): (1000, 400, 0),
+    ("mcc", 100_000): (100, 25, 0),
+    ("mcc", 50): (1000, 0, 0),
+    ("Fisher z", 500): (2000, 2000, 500),
+    ("RCoT", 500): (300, 300, 500),
+    ("KCI", 500): (100, 100, 500),
+    ("CMIknn", 500): (20, 0, 20),
 }
 
 
@@ -69,10 +69,11 @@ def simulate(method, scenario, n, runs):
 
 def cells(args):
     """(key, scenario, runs) for every row of the table that the arguments ask for."""
-    for (method, n), planned in PLAN.items():
+    for (method, n), (standard, other, power) in PLAN.items():
         if method not in args.methods or (args.sizes and n not in args.sizes):
             continue
         for suite in args.suites:
+            planned = standard if suite == "standard" else other, power
             for hypothesis, runs in zip(("null", "alternative"), planned, strict=True):
                 found = getattr(SUITES[suite], hypothesis.upper() + "S", {}) if runs else {}
                 for name, scenario in found.items():

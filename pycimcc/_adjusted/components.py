@@ -16,7 +16,7 @@ from pycimcc._adjusted.axis import CELLS, CategoryAxis
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.fit import Fit, block_rows
 from pycimcc._adjusted.span import CHUNK, chunks
-from pycimcc._columns import Floats, Indices
+from pycimcc._columns import Floats
 from pycimcc._errors import InputError
 
 Kind = Literal["trend", "spread", "other"]
@@ -135,49 +135,59 @@ def _global(x: Fit, y: Fit, variance: Floats) -> Iterator[Part]:
     """The components in the global window."""
     n = x.scores.shape[1]
     for batch in _global_batches(x.sizes, y.sizes):
-        size = len(batch.left)
-        sums, covariance, fourth = np.zeros(size), np.zeros((size, size)), 0.0
-        for rows in chunks(n, CHUNK // 4):
-            p = x.scores[batch.left, rows] * y.scores[batch.right, rows]
-            sums += p.sum(1)
-            covariance += p @ p.T
-            lengths = batch.member @ np.square(p, out=p)
-            fourth += np.einsum("gn,gn->g", lengths, lengths)
-        covariance *= batch.together
+        sums, covariance, fourth = _product_sums(x.scores, y.scores, batch)
         squared = covariance @ covariance
-        diagonals = (
-            sums**2,
-            covariance.diagonal(),
-            squared.diagonal(),
-            (squared * covariance).sum(1),
-        )
+        cubes = (squared * covariance).sum(1)
+        diagonals = np.array([sums**2, covariance.diagonal(), squared.diagonal(), cubes])
         table = np.ones((8, len(batch.names)))
-        table[:4] = np.array(diagonals) @ batch.member.T
+        table[:4] = diagonals @ batch.member.T
         table[4] = fourth * (batch.sizes > 1)
         table[5] = batch.sizes * (variance.sum() * n / len(variance))
-        for g, (own, shape) in batch.matrices.items():
-            matrix = sums[own].reshape(shape)
-            table[6, g] = np.linalg.eigvalsh(matrix @ matrix.T)[-1] / (table[0, g] + 1e-300)
+        for g, (_, _, own, shape) in enumerate(batch.places):
+            # Only a component that stands out from its noise can be the strongest.
+            if min(shape) > 1 and table[0, g] > 2 * table[1, g]:
+                table[6, g] = np.linalg.norm(sums[own].reshape(shape), 2) ** 2 / table[0, g]
         table[7] = batch.weights
         yield batch.names, table
 
 
-class _Batch(NamedTuple):
-    """Global components whose M products are formed together.
+class _Place(NamedTuple):
+    """A component's scores of X and of Y, its rows among the products, and their shape."""
 
-    Product m is score `left[m]` of X times score `right[m]` of Y. `member` (G, M) assigns it to a
-    component, and `together` (M, M) marks the pairs within one. `matrices` gives the products and
-    the shape of each component with several scores on both sides.
+    left: slice
+    right: slice
+    own: slice
+    shape: tuple[int, int]
+
+
+class _Batch(NamedTuple):
+    """G global components whose M products are formed together.
+
+    `member` (G, M) assigns products to components, which have `sizes` (G,).
     """
 
     names: list[Component]
     weights: list[float]
-    left: Indices
-    right: Indices
+    places: list[_Place]
     member: Floats
     sizes: Floats
-    together: Floats
-    matrices: dict[int, tuple[np.ndarray, tuple[int, int]]]
+
+
+def _product_sums(x: Floats, y: Floats, batch: _Batch) -> tuple[Floats, Floats, Floats]:
+    """The sums (M,) of the products, their covariance (M, M) within components, and |p|^4 (G,)."""
+    n, size = x.shape[1], batch.member.shape[1]
+    sums, covariance, fourth = np.zeros(size), np.zeros((size, size)), np.zeros(len(batch.places))
+    buffer = np.empty((size, min(n, CHUNK // 4)))
+    for rows in chunks(n, buffer.shape[1]):
+        a, b = x[:, None, rows], y[:, rows]
+        p = buffer[:, : b.shape[1]]
+        for left, right, own, shape in batch.places:
+            np.multiply(a[left], b[right], out=p[own].reshape(*shape, -1))
+        sums += p.sum(1)
+        covariance += p @ p.T
+        lengths = batch.member @ np.square(p, out=p)
+        fourth += np.einsum("gn,gn->g", lengths, lengths)
+    return sums, covariance * (batch.member.T @ batch.member), fourth
 
 
 @lru_cache(maxsize=32)
@@ -187,24 +197,23 @@ def _global_batches(x_sizes: tuple[int, ...], y_sizes: tuple[int, ...]) -> list[
             f"X has {x_sizes[0]:,} columns or categories and Y has {y_sizes[0]:,}, and the limit "
             f"for their product is {MAX_PRODUCTS:,}. Test fewer columns at once."
         )
-    groups: list[list[tuple[Component, float, Indices]]] = [[]]
+    groups: list[list[tuple[Component, float, _Place]]] = []
+    start = BATCH
     for left, right, kind, weight in GLOBAL:
-        grid = np.mgrid[block_rows(x_sizes)[left], block_rows(y_sizes)[right]]
-        if 0 < grid[0].size <= MAX_PRODUCTS:
-            if groups[-1] and grid[0].size + sum(g[0].size for *_, g in groups[-1]) > BATCH:
+        a, b = block_rows(x_sizes)[left], block_rows(y_sizes)[right]
+        shape = a.stop - a.start, b.stop - b.start
+        if 0 < (size := shape[0] * shape[1]) <= MAX_PRODUCTS:
+            if start + size > BATCH:
                 groups.append([])
-            groups[-1].append((Component(left, right, kind), weight, grid))
-    return [_batch(*map(list, zip(*group, strict=True))) for group in groups]
-
-
-def _batch(names: list[Component], weights: list[float], grids: list[Indices]) -> _Batch:
-    left, right = np.concatenate([grid.reshape(2, -1) for grid in grids], axis=1)
-    member = np.eye(len(grids)).repeat([grid[0].size for grid in grids], axis=1)
-    matrices = {
-        g: (member[g] > 0, grid.shape[1:]) for g, grid in enumerate(grids) if min(grid.shape) > 1
-    }
-    together = member.T @ member if len(grids) > 1 else np.ones(1)
-    return _Batch(names, weights, left, right, member, member.sum(1), together, matrices)
+                start = 0
+            place = _Place(a, b, slice(start, start := start + size), shape)
+            groups[-1].append((Component(left, right, kind), weight, place))
+    batches = []
+    for group in groups:
+        names, weights, places = map(list, zip(*group, strict=True))
+        member = np.eye(len(group)).repeat([p.own.stop - p.own.start for p in places], axis=1)
+        batches.append(_Batch(names, weights, places, member, member.sum(1)))
+    return batches
 
 
 def _along_axes(

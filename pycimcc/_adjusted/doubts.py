@@ -14,7 +14,7 @@ from pycimcc._columns import Sample
 
 # The standard scores that X and Y must both pass: the lower one if their misfit is large enough
 # to make half of the effect that was found.
-SUGGESTIVE, CONCLUSIVE = 1.5, 4.0
+SUGGESTIVE, CONCLUSIVE = 2.0, 4.0
 # A product of autocorrelations above this raises a 5% level to 6.5%.
 SERIAL_PRODUCT = 0.06
 
