@@ -22,6 +22,9 @@ LARGEST_RHO = 1 - 1e-12
 NORMAL_REGIME = 1e4
 # A weighted correlation needs this many effective rows to have a variance at all.
 FISHER_ROWS = 3
+# Each direction past the first of X and of Y needs this many more rows. With fewer, the fit is
+# nearly perfect by chance: for 4 x 4 directions in 13 rows, a third of the bands would miss 0.
+ROWS_PER_DIRECTION = 4
 
 
 class Band(NamedTuple):
@@ -46,7 +49,8 @@ def null_means(ranks: Indices) -> Floats:
 def confidence_band(fit: LocalFit, level: float) -> Band:
     """Pointwise limits. A window with too few rows, or in which nothing varies, gets [0, 1]."""
     rho = np.minimum(fit.rho[:, 0], LARGEST_RHO)
-    usable = (fit.n_eff > FISHER_ROWS + fit.ranks.max(axis=1)) & fit.ranks.all(axis=1)
+    needed = FISHER_ROWS + np.maximum(ROWS_PER_DIRECTION * (fit.ranks.sum(axis=1) - 2), 1)
+    usable = (fit.n_eff > needed) & fit.ranks.all(axis=1)
     corrected, lower, upper = np.zeros_like(rho), np.zeros_like(rho), np.ones_like(rho)
     rho, ranks, tail = rho[usable], fit.ranks[usable], (1 - level) / 2
     error = fisher_error(rho, fit.variance[usable], fit.n_eff[usable])

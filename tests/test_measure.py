@@ -152,3 +152,10 @@ def test_columns_left_out_are_averaged_over_only_when_adjusted(frame):
 def test_bad_options_name_the_cause(frame, options, message):
     with pytest.raises(InputError, match=message):
         maximal_correlation("y ~ x | z + g", data=frame, **options)
+
+
+def test_a_window_of_a_dozen_rows_claims_nothing():
+    x, y = np.random.default_rng(0).standard_normal((2, 40 * 13))
+    result = maximal_correlation(x, y, pd.Categorical(np.repeat(range(40), 13)))
+    assert not result.lower.any()
+    assert np.isnan(result.plot().axes[0].lines[0].get_ydata()).all()

@@ -33,6 +33,8 @@ PANEL_INCHES = 4.4, 3.4
 MAX_RHO_PANELS = 4
 MAX_CURVES = 5
 MAX_TICKS = 15
+# A point of a fitted curve averages about this many rows, or it shows noise and not the shape.
+ROWS_PER_POINT, FEWEST_POINTS = 20, 10
 RHO = r"maximal correlation $\rho$"
 
 
@@ -142,11 +144,12 @@ def _draw_along(
     for label, rows in curves:
         rows = rows.sort_values("at", kind="stable")
         at = _coordinates(rows["at"], variable)
+        rho = rows["rho"].mask(_is_too_thin(rows))
         if variable.levels or len(rows) == 1:
-            (line,) = axes.plot(at, rows["rho"], "o", clip_on=False)
+            (line,) = axes.plot(at, rho, "o", clip_on=False)
             axes.vlines(at, rows["lower"], rows["upper"], color=line.get_color())
         else:
-            (line,) = axes.plot(at, rows["rho"], marker="o" if len(rows) <= 20 else "", ms=4)
+            (line,) = axes.plot(at, rho, marker="o" if len(rows) <= 20 else "", ms=4)
             axes.fill_between(
                 at, rows["lower"], rows["upper"], color=line.get_color(), alpha=0.2, lw=0
             )
@@ -191,15 +194,15 @@ def _draw_null(axes: Axes, null: NullLaw, statistic: float, p: float) -> None:
     critical = null.isf(0.05)
     axes.fill_between(x, density, where=list(x >= critical), color="0.8", label="upper 5%")
     label = f"statistic {statistic:.3g}"
-    if len(x) and statistic > x[-1] + 2 * np.ptp(x):
+    if len(x) and statistic > x[-1] + np.ptp(x):
         # To scale, the law would shrink to a spike at the left edge.
         edge = x[-1] + 0.3 * np.ptp(x)
         axes.plot(edge, 0, ">", color="C3", ms=9, clip_on=False, label=f"{label}, off the scale")
     else:
-        axes.axvline(statistic, color="C3", label=label)
+        axes.axvline(statistic, ymax=0.65, color="C3", label=label)
     axes.set(xlabel="statistic", ylabel="density", ylim=(0, None))
     axes.set_title(f"p-value {format_pvalue(p)}", fontsize="medium")
-    axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
+    axes.legend(fontsize="small", frameon=False)
 
 
 def _function_panels(
@@ -209,30 +212,48 @@ def _function_panels(
     if functions is None:
         return []
     ranked = local.sort_values(["share", "rho"], ascending=False, kind="stable")
-    where = ranked["where"][ranked.index.isin(functions["point"])].head(MAX_CURVES).sort_index()
+    fitted = ranked.index.isin(functions["point"]) & ~_is_too_thin(ranked)
+    windows = ranked[fitted].head(MAX_CURVES).sort_index()
     panels: list[Panel] = []
     for name, role in (("f", "x"), ("g", "y")):
         for variable in [v for v in variables if v.role == role][:2]:
             rows = functions[
                 (functions["function"] == name) & (functions["variable"] == variable.name)
             ]
-            if len(rows):
-                draw = partial(_draw_function, rows=rows, where=where, variable=variable)
+            if len(rows) and len(windows):
+                draw = partial(_draw_function, rows=rows, windows=windows, variable=variable)
                 panels.append(partial(draw, name=name, legend=not panels))
     return panels
 
 
 def _draw_function(
-    axes: Axes, rows: pd.DataFrame, where: pd.Series, variable: Variable, name: str, legend: bool
+    axes: Axes,
+    rows: pd.DataFrame,
+    windows: pd.DataFrame,
+    variable: Variable,
+    name: str,
+    legend: bool,
 ) -> None:
-    style = "o:" if variable.levels else "-"
-    for point in where.index:
-        curve = rows[rows["point"] == point]
+    for point, n_eff in windows["n_eff"].items():
+        curve = rows.loc[rows["point"] == point, ["value", "score"]]
+        if not variable.levels:
+            curve = _pooled(curve, int(np.fmax(n_eff / ROWS_PER_POINT, FEWEST_POINTS)))
+        style = "o:" if variable.levels else "-"
         axes.plot(_coordinates(curve["value"], variable), curve["score"], style)
     _label_x(axes, variable)
     axes.set_ylabel(f"fitted {name}")
-    if legend and len(where) > 1:
-        axes.legend(axes.lines, map(literal, where), frameon=False, fontsize="x-small")
+    if legend and len(windows) > 1:
+        axes.legend(axes.lines, map(literal, windows["where"]), frameon=False, fontsize="x-small")
+
+
+def _pooled(curve: pd.DataFrame, points: int) -> pd.DataFrame:
+    """The means of at most this many runs of neighbouring rows."""
+    return curve.groupby(np.arange(len(curve)) * points // max(len(curve), 1)).mean()
+
+
+def _is_too_thin(table: pd.DataFrame) -> pd.Series:
+    """The windows whose band is all of [0, 1], and whose estimates therefore say nothing."""
+    return (table["lower"] == 0) & (table["upper"] == 1)
 
 
 def _draw_message(axes: Axes, text: str) -> None:
