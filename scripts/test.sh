@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Set up .venv and R, then run every check: lint, types, Python tests with doctests, R tests.
+# Set up .venv and R, then run every check: lint, types, Python tests with doctests, the
+# vignettes, the manual, R tests.
 # Where R cannot be installed its tests are skipped, unless CI=true.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -29,7 +30,18 @@ step "mypy"
 .venv/bin/mypy
 
 step "pytest"
-.venv/bin/pytest --quiet
+.venv/bin/pytest --quiet --numprocesses 2 --dist worksteal
+
+step "Vignettes"
+if $with_r; then
+    .venv/bin/python scripts/render_vignettes.py --check
+    scripts/render-r-vignette.sh --check
+else
+    .venv/bin/python scripts/render_vignettes.py --check --without-r
+fi
+
+step "Manual"
+.venv/bin/mkdocs build --strict
 
 if $with_r; then
     step "R package"

@@ -1,0 +1,60 @@
+site_name: pycimcc
+site_description: Conditional independence tests by maximal nonlinear conditional correlation
+# The built pages then work straight from the disk.
+use_directory_urls: false
+theme:
+  name: readthedocs
+  navigation_depth: 2
+hooks:
+  - scripts/manual_hooks.py
+watch: [pycimcc, vignettes]
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            heading_level: 3
+            members_order: source
+            show_bases: false
+            show_root_heading: true
+            show_source: false
+            filters: ["!^_"]
+
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+not_in_nav: /benchmarks/
+
+nav:
+  - index.md
+  - choosing.md
+  - Vignettes:
+      - vignettes/getting-started.md
+      - Getting started in R: vignettes/getting-started-r.md
+      - vignettes/sign-change.md
+      - vignettes/comparing-with-r.md
+      - vignettes/causal-discovery.md
+      - vignettes/granger.md
+  - Using it:
+      - input.md
+      - results.md
+      - many-tests.md
+      - causal-discovery.md
+      - granger.md
+      - measure.md
+      - r.md
+      - r-comparison.md
+  - Methods and evidence:
+      - method.md
+      - benchmarks.md
+      - huang.md
+      - hellinger.md
+      - paper-tables.md
+  - Reference:
+      - api.md
+      - architecture.md

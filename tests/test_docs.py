@@ -1,0 +1,28 @@
+"""The manual against the package and the benchmarks' results."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import pycimcc
+
+ROOT = Path(__file__).parents[1]
+RESULTS = ROOT / "benchmarks" / "results"
+PASTED = sorted([*RESULTS.glob("paper_*.md"), *RESULTS.glob("published_*.md")])
+
+
+@pytest.mark.parametrize("table", PASTED, ids=lambda path: path.stem)
+def test_a_pasted_table_is_current(table):
+    pages = (page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
+    text = table.read_text(encoding="utf-8").strip()
+    assert any(text in page for page in pages), f"Paste {table.name} into its page in docs/."
+
+
+def test_the_reference_lists_every_export():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^::: pycimcc\.(\w+)$", page, re.MULTILINE)) == set(pycimcc.__all__)
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {pycimcc.__version__}\n" in (ROOT / "CITATION.cff").read_text()

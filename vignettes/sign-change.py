@@ -1,0 +1,69 @@
+# %% [markdown]
+# # Dependence that changes sign
+#
+# A partial correlation is one number for all values of Z. If X and Y rise together at some values
+# and move apart at others, the two cancel.
+#
+# In the 1996 American National Election Study (public domain, shipped with statsmodels), 944
+# people placed themselves (`selfLR`) and Bob Dole (`DoleLR`) from 1, left, to 7, right. `vote` is 1
+# for those who expected to vote for him. Among people of the same views, does it matter where they
+# think he stands? We chose this question because it shows the effect.
+
+# %%
+import matplotlib.pyplot as plt
+import statsmodels.formula.api as smf
+from statsmodels.datasets import anes96
+
+import pycimcc
+
+people = anes96.load_pandas().data
+
+# The t test of a coefficient is the test of a zero partial correlation.
+fit = smf.ols("vote ~ DoleLR + selfLR", people).fit()
+t = fit.tvalues["DoleLR"]
+partial = t / (t**2 + fit.df_resid) ** 0.5
+print(f"partial correlation {partial:.2f}, p = {fit.pvalues['DoleLR']:.1g}")
+
+result = pycimcc.mcc_test("vote ~ DoleLR | selfLR", data=people)
+print(f"mcc_test: effect size {result.effect_size:.2f}, p = {result.pvalue:.1g}")
+
+# %% [markdown]
+# With this many people the partial correlation is significant, but it is close to nothing, and it
+# suggests that looking conservative helped Dole a little with everyone. `mcc_test` looks in windows
+# along Z as well as overall, and finds far more.
+
+# %%
+local = result.local.query("along == 'selfLR'").set_index("at")
+correlation = people.groupby("selfLR")["vote"].corr(people["DoleLR"])
+print(local[["n_eff", "rho", "lower", "upper"]].assign(correlation=correlation).round(2))
+
+# %% [markdown]
+# rho has no sign, so we put the plain correlation beside it. It is negative on the left and
+# positive on the right. In the middle it is near 0 but rho is not, because there the relation is
+# an arch: people vote for Dole if he seems neither too far left nor too far right.
+
+# %%
+figure, (votes, along) = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
+for views, low, high, colour in ("on the left", 1, 3, "C0"), ("on the right", 5, 7, "C3"):
+    group = people[people["selfLR"].between(low, high)]
+    shares = group.groupby("DoleLR")["vote"].agg(["mean", "size"]).query("size >= 5")
+    votes.plot(shares["mean"], "o-", color=colour, label=f"voters {views}")
+votes.set(xlabel="where they place Dole, left to right", ylabel="share voting for Dole")
+votes.legend(frameon=False)
+
+along.fill_between(local.index, local["lower"], local["upper"], color="C2", alpha=0.2, lw=0)
+along.plot(local["rho"], "o-", color="C2", label="rho, with its 95% band")
+along.plot(correlation, "s:", color="0.3", label="correlation")
+along.axhline(partial, color="C1", label="partial correlation")
+along.set(xlabel="the voter's own place, left to right", ylabel="vote and Dole's place")
+along.legend(frameon=False, loc="lower right")
+
+# %% [markdown]
+# ![Votes by Dole's place, and rho along the voter's own](figures/sign-change-1.png)
+#
+# People favour a candidate whom they place near themselves, or place the one whom they favour near
+# themselves: the data cannot say which. The outer groups are small, and on the left very few vote
+# for Dole, so the bands there are wide.
+#
+# If you suspected this, an interaction term in the regression would find it too. `mcc_test` needs
+# no such guess. For rho at points of your choice, use [`maximal_correlation`](../docs/measure.md).
