@@ -10,7 +10,6 @@ Rows are merged into results/level_power.csv. All methods see the same samples.
 import argparse
 import warnings
 import zlib
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,13 +17,15 @@ import scenarios
 import scenarios_more
 import scenarios_unseen
 from joblib import Parallel, delayed
+from level_power_report import report
 from methods import METHODS
+from tabulating import RESULTS
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 import pycimcc
 
-TABLE = Path(__file__).parent / "results" / "level_power.csv"
+TABLE, R_PEERS = RESULTS / "level_power.csv", RESULTS / "r_peers.csv"
 SUITES = {"standard": scenarios, "more": scenarios_more, "unseen": scenarios_unseen}
 KEY = ["hypothesis", "suite", "scenario", "n", "method"]
 # (method, n): runs for a standard null, for another null, and for an alternative.
@@ -107,6 +108,7 @@ def main():
     )
     for (key, _, _), rate in zip(todo, tqdm(rates, total=len(todo)), strict=True):
         store(key | rate)
+    report(read_table(), read_table(R_PEERS))
 
 
 if __name__ == "__main__":

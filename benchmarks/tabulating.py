@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 import pycimcc
 
 RESULTS = Path(__file__).parent / "results"
+FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 
 
 def standard_error(share, runs):
@@ -27,7 +28,8 @@ def markdown(rows):
 
 
 def save_figure(figure, name):
-    figure.savefig(RESULTS / f"{name}.png", dpi=110, bbox_inches="tight")
+    FIGURES.mkdir(exist_ok=True)
+    figure.savefig(FIGURES / f"{name}.png", dpi=110, bbox_inches="tight")
 
 
 def run_tables(prefix, description, planned_runs):

@@ -13,9 +13,11 @@ from pycimcc._adjusted.calibration import (
     variance_factors,
 )
 from pycimcc._adjusted.combination import LandauNull, combine
-from pycimcc._adjusted.components import measure
+from pycimcc._adjusted.components import gather
 from pycimcc._adjusted.doubts import fit_doubts, order_doubts
 from pycimcc._adjusted.finding import strongest
+from pycimcc._adjusted.global_window import global_parts
+from pycimcc._adjusted.local_windows import local_parts
 from pycimcc._adjusted.pair import adjust_for_z
 from pycimcc._columns import Sample
 from pycimcc._input import read_sample
@@ -97,7 +99,7 @@ def run_mcc(
     sample, x, y, z, readings = pair
     n = sample.nobs
 
-    components, moments = measure(x, y, z)
+    components, moments = gather([*global_parts(x, y), *local_parts(x, y, z)], n)
     factors = variance_factors(components, moments, n) * leverage_factor(x, y, n)
     if serial:
         factors *= serial_factors(components, x, y)

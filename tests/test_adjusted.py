@@ -11,7 +11,9 @@ from pycimcc._adjusted.axis import NumericAxis, knot_levels
 from pycimcc._adjusted.cache import WorkCache
 from pycimcc._adjusted.calibration import log_pvalues
 from pycimcc._adjusted.combination import LandauNull, combine
-from pycimcc._adjusted.components import Moments, measure, window_products
+from pycimcc._adjusted.components import Moments, gather
+from pycimcc._adjusted.global_window import global_parts
+from pycimcc._adjusted.local_windows import local_parts, window_products
 from pycimcc._adjusted.marginal import normal_scores
 from pycimcc._adjusted.pair import adjust_for_z
 from pycimcc._adjusted.ranks import on_grid, quantiles
@@ -70,7 +72,7 @@ def test_moments_match_a_direct_sum_over_the_rows(categorical):
     z = rng.standard_normal((n, 2))
     x = rng.choice(list("abc"), n) if categorical else z[:, 0] + rng.standard_normal(n)
     _, x, y, z, _ = adjust_for_z(read_sample(x, rng.standard_normal(n), z))
-    components, moments = measure(x, y, z)
+    components, moments = gather([*global_parts(x, y), *local_parts(x, y, z)], n)
     assert moments.weight.sum() == pytest.approx(1)
     checked = 0
     for g, component in enumerate(components):

@@ -172,6 +172,14 @@ def test_columns_are_reported_as_they_were_read():
     assert readings == ["continuous", "binary", "discrete", "categorical", "continuous"]
 
 
+def test_each_of_many_groups_may_have_its_own_slope():
+    e, f, z = normals(15, 3000)
+    group = np.arange(3000) % 50
+    shared = normals(16, 50, 1)[0, group] * z
+    given = pd.DataFrame({"z": z, "group": pd.Categorical(group)})
+    assert mcc_test(shared + e, shared + f, given).pvalue > 1e-3
+
+
 def test_a_regression_that_cannot_fit_is_warned_of():
     e, f, a, b = normals(11, 3000, 4)
     shared = np.sin(9 * a) * np.sin(9 * b)

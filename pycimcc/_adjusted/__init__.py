@@ -4,7 +4,8 @@
 - `scores`, `marginal`: the basis functions of one column of X or Y
 - `model`, `scan_axes`, `scan_pairs`, `ridge`, `terms`: the regression, grown until it fits
 - `fit`, `pair`, `cache`: the residual scores of X and Y
-- `components`, `calibration`: sums of their products in windows, and a p-value for each
+- `components`, `global_window`, `local_windows`: sums of their products in windows
+- `calibration`: a p-value for each component
 - `combination`: one statistic, and its null law
 - `finding`, `doubts`: where the dependence lies, and reasons to distrust it
 """

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pycimcc._adjusted.axis import CELLS, CategoryAxis, NumericAxis
-from pycimcc._adjusted.components import Component, Moments, window_products
+from pycimcc._adjusted.components import Component, Moments
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.fit import Fit
+from pycimcc._adjusted.local_windows import window_products
 from pycimcc._columns import Floats
 
 # A place is the run of cells around the peak where the local covariance keeps this share of it.

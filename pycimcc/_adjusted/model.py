@@ -36,6 +36,8 @@ OWED_SHARE = 0.2
 # A missing term shifts the test by its chi-square over sqrt(n) standard errors. With many rows,
 # terms that shift it by less than this are left out, though they are significant.
 HARMLESS = 0.2
+# With many rows, the smallest term that has this share of the best one's worth goes first.
+NEARLY = 0.75
 # Standardised fitted values closer than this are tied: they differ by rounding alone.
 TIED = 1e-8
 
@@ -108,6 +110,10 @@ class Model:
         if not found:
             return self._pay(room)
         best = max(found, key=self._priority)
+        if self.z.n >= MANY_ROWS:
+            # A larger term always gains a little more, and here each function is dear.
+            close = (p for p in found if p.axes == best.axes and p.worth >= NEARLY * best.worth)
+            best = min((p for p in close if p.kind == best.kind), key=lambda p: p.size)
         self._rough |= best.worth > SURE_WORTH
         slanted = any(p.kind == "product" or self._index in p.axes for p in found)
         if not (slanted and self._add_ridge(target, found, room)):

@@ -8,10 +8,11 @@ from itertools import combinations
 from math import prod
 
 import numpy as np
+from scipy import sparse
 from scipy.special import chdtri
 
-from pycimcc._adjusted.axis import Axis, CategoryAxis, NumericAxis
-from pycimcc._adjusted.span import CHUNK, Span, chunks
+from pycimcc._adjusted.axis import CELLS, Axis, CategoryAxis, NumericAxis
+from pycimcc._adjusted.span import CHUNK, Span, Term, chunks, products
 from pycimcc._adjusted.terms import PRICE, ROWS_PER_FUNCTION, TINY, Proposal, exceeds
 from pycimcc._columns import Floats, Indices
 
@@ -22,8 +23,8 @@ SURFACES = ((1, 1), (2, 2), (4, 3), (6, 5), (10, 8))
 FEW_AXES = 6
 # The least variance of a sum, as a share of that for equal variances.
 FLOOR = 0.01
-# The most entries of one term: 800 MB.
-MAX_ENTRIES = 100_000_000
+# The most entries of one term, 800 MB, and its most functions, whose cube is its cost.
+MAX_ENTRIES, MAX_SIZE = 100_000_000, 1500
 # Past this many entries of candidate products, the rows are enough for the rough scan.
 MAX_SCANNED = 500_000
 
@@ -58,7 +59,7 @@ def scan_pairs(residuals: Floats, axes: Sequence[Axis], rate: float, fine: bool)
         for k, t in zip(*np.nonzero(gain > chdtri(1, rate / max(gain.size, 1))), strict=True)
         for count in (1, 2, 3)
     ]
-    return [p for p in proposals if p.size <= min(n / ROWS_PER_FUNCTION, MAX_ENTRIES / n)]
+    return [p for p in proposals if p.size <= min(n / ROWS_PER_FUNCTION, MAX_ENTRIES / n, MAX_SIZE)]
 
 
 def scan_products(
@@ -128,15 +129,23 @@ def _layout(
 
 def product(worth: float, axes: tuple[Axis, ...], count: int) -> Proposal:
     """The products of the first `count` shapes of each of the `axes`."""
-    size = prod(
-        len(axis.waves) - 1 if isinstance(axis, CategoryAxis) else min(count, axis.distinct - 1)
-        for axis in axes
-    )
-    return Proposal(worth, size, "product", axes, count, partial(_tensor, axes, count))
+    sizes = [
+        a.distinct - 1 if isinstance(a, CategoryAxis) else min(count, a.distinct - 1) for a in axes
+    ]
+    return Proposal(worth, prod(sizes), "product", axes, count, partial(_tensor, axes, count))
 
 
-def _tensor(axes: tuple[Axis, ...], count: int) -> Floats:
-    term = axes[0].shapes(count)
-    for axis in axes[1:]:
-        term = (term[:, None] * axis.shapes(count)).reshape(-1, term.shape[1])
-    return term
+def _tensor(axes: tuple[Axis, ...], count: int) -> Term:
+    """Levels that share a cell in the scan get their own functions here, in a sparse term."""
+    many = [a for a in axes if isinstance(a, CategoryAxis) and a.distinct > CELLS]
+    n = len(axes[0].cells)
+    term = np.ones((1, n))
+    for axis in axes:
+        if axis not in many:
+            term = products(term, axis.shapes(count))
+    if not many:
+        return term
+    k, levels = len(term), [axis.distinct for axis in many]
+    rows = np.ravel_multi_index([axis.codes for axis in many], levels)[:, None] * k + np.arange(k)
+    entries = term.T.ravel(), rows.ravel(), np.arange(0, k * n + 1, k)
+    return sparse.csc_array(entries, shape=(prod(levels) * k, n))

@@ -51,6 +51,11 @@ def inner(a: Term, b: Term) -> Floats:
     return dense(a @ b.T)
 
 
+def products(a: Floats, b: Floats) -> Floats:
+    """Every row of `a` (p, n) times every row of `b` (q, n), as (p q, n)."""
+    return (a[:, None] * b).reshape(-1, a.shape[1])
+
+
 def stack(terms: Sequence[Term]) -> Term:
     """One term from several, sparse if any of them is."""
     if any(map(sparse.issparse, terms)):
