@@ -410,3 +410,11 @@ def test_option_checks():
         check_fraction("alpha", 5)
     with pytest.raises(InputError, match="one of 'exact'"):
         check_choice("null", np.array([1, 2]), ["exact"])
+
+
+def test_untidy_declared_levels_are_kept_with_notes():
+    region = pd.Categorical(["north", "north ", "", "south"] * 5)
+    sample = read_sample(range(20), range(20), region)
+    assert len(sample.z[0].levels) == 4
+    assert "'north' and 'north '" in sample.notes[0]
+    assert "empty label" in sample.notes[1]

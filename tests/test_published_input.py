@@ -125,6 +125,10 @@ def test_a_column_of_x_that_z_fixes_is_dropped(test, frame):
 @pytest.mark.parametrize(("n", "d"), [(10, 1), (10, 3), (60, 20)])
 def test_few_rows_or_many_columns_give_no_nan(call, n, d):
     x, y, *z = np.random.default_rng(1).standard_normal((2 + d, n))
+    if call is maximal_correlation and n == 10:
+        with pytest.raises(InputError, match="Too few rows"):  # None are left after adjusting.
+            call(x, y, z)
+        return
     result = call(x, y, z)
     assert np.isfinite([*numbers(result), result.effect_size]).all()
 

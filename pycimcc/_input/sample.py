@@ -11,6 +11,7 @@ from pycimcc._columns import Column, Sample
 from pycimcc._errors import InputError
 from pycimcc._input.options import check_choice
 from pycimcc._input.redundancy import drop_redundant
+from pycimcc._input.text import tidy_label
 from pycimcc._input.vectors import refuse_infinity
 
 # No test in the package means anything on fewer rows.
@@ -55,7 +56,7 @@ def make_sample(
     p, q = len(x_cols), len(y_cols)
     z, notes = drop_redundant(_with_distinct_names(columns[p + q :]))
     x, y = _with_distinct_names(columns[:p]), _with_distinct_names(columns[p : p + q])
-    return Sample(x, y, z, n_dropped=total - n, notes=(*notes, *_case_notes((*x, *y, *z))))
+    return Sample(x, y, z, n_dropped=total - n, notes=(*notes, *_label_notes((*x, *y, *z))))
 
 
 def check_lengths(
@@ -115,14 +116,16 @@ def _with_used_levels(column: Column) -> Column:
     return replace(column, values=(np.cumsum(used, dtype=np.float64) - 1)[codes], levels=levels)
 
 
-def _case_notes(columns: Sequence[Column]) -> Iterator[str]:
-    """A "North" beside "north" is usually a typing slip, but "A" beside "a" may be meant."""
+def _label_notes(columns: Sequence[Column]) -> Iterator[str]:
+    """Declared levels are kept as they are. These are usually slips, but may be meant."""
     for column in columns:
         spelling: dict[str, str] = {}
         for level in column.levels:
-            if (first := spelling.setdefault(level.casefold(), level)) != level:
+            if (first := spelling.setdefault(tidy_label(level).casefold(), level)) != level:
                 yield f"In {column.name!r}, {first!r} and {level!r} count as different categories."
                 break
+        if not all(map(tidy_label, column.levels)):
+            yield f"In {column.name!r}, the empty label counts as a category, not as missing."
 
 
 def _with_distinct_names(columns: Sequence[Column]) -> tuple[Column, ...]:
