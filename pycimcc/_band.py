@@ -57,7 +57,9 @@ def confidence_band(fit: LocalFit, level: float) -> Band:
     square, null_df = (np.arctanh(rho) / error) ** 2, null_means(ranks)
     corrected[usable] = np.tanh(error * np.sqrt(np.maximum(square - null_df, 0)))
     lower[usable] = np.tanh(error * _shift(square, null_df, 1 - tail))
-    shift = np.maximum(_shift(square, ranks.sum(axis=1) - 1.0, tail), -special.ndtri(tail))
+    shift = np.maximum(
+        _shift(square, ranks.sum(axis=1, dtype=np.float64) - 1, tail), -special.ndtri(tail)
+    )
     upper[usable] = np.tanh(error * shift)
     return Band(corrected, np.minimum(lower, corrected), np.maximum(upper, corrected))
 

@@ -27,6 +27,16 @@ def build_table(source: TableSource, first: Sequence[str]) -> pd.DataFrame:
     return frame.reindex(columns=[*first, *(name for name in frame if name not in first)])
 
 
+def strongest_first(local: pd.DataFrame) -> pd.DataFrame:
+    """The windows by their share of the statistic, and then by rho."""
+    return local.sort_values(["share", "rho"], ascending=False, kind="stable")
+
+
+def is_too_thin(local: pd.DataFrame) -> pd.Series:
+    """The windows whose band is all of [0, 1], and whose estimates therefore say nothing."""
+    return (local["lower"] == 0) & (local["upper"] == 1)
+
+
 def point_names(names: Sequence[str]) -> list[str]:
     """The name in `local` of each column of Z: its own, with "z_" in front if that is taken."""
     stored: list[str] = []

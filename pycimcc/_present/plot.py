@@ -16,7 +16,7 @@ import pandas as pd
 
 from pycimcc._diagnostics import Variable
 from pycimcc._extras import require
-from pycimcc._local import point_names
+from pycimcc._local import is_too_thin, point_names, strongest_first
 from pycimcc._measure import MaximalCorrelation
 from pycimcc._null import NullLaw
 from pycimcc._present.summary import format_pvalue
@@ -144,7 +144,7 @@ def _draw_along(
     for label, rows in curves:
         rows = rows.sort_values("at", kind="stable")
         at = _coordinates(rows["at"], variable)
-        rho = rows["rho"].mask(_is_too_thin(rows))
+        rho = rows["rho"].mask(is_too_thin(rows))
         if variable.levels or len(rows) == 1:
             (line,) = axes.plot(at, rho, "o", clip_on=False)
             axes.vlines(at, rows["lower"], rows["upper"], color=line.get_color())
@@ -166,7 +166,7 @@ def _draw_along(
 
 
 def _draw_intervals(axes: Axes, table: pd.DataFrame) -> None:
-    shown = table.sort_values(["share", "rho"], ascending=False).head(MAX_TICKS).sort_index()
+    shown = strongest_first(table).head(MAX_TICKS).sort_index()
     positions = np.arange(len(shown))
     axes.hlines(positions, shown["lower"], shown["upper"])
     axes.plot(shown["rho"], positions, "o", clip_on=False)
@@ -211,8 +211,8 @@ def _function_panels(
     """One panel for f and one for g, per variable, at the strongest points of `local`."""
     if functions is None:
         return []
-    ranked = local.sort_values(["share", "rho"], ascending=False, kind="stable")
-    fitted = ranked.index.isin(functions["point"]) & ~_is_too_thin(ranked)
+    ranked = strongest_first(local)
+    fitted = ranked.index.isin(functions["point"]) & ~is_too_thin(ranked)
     windows = ranked[fitted].head(MAX_CURVES).sort_index()
     panels: list[Panel] = []
     for name, role in (("f", "x"), ("g", "y")):
@@ -249,11 +249,6 @@ def _draw_function(
 def _pooled(curve: pd.DataFrame, points: int) -> pd.DataFrame:
     """The means of at most this many runs of neighbouring rows."""
     return curve.groupby(np.arange(len(curve)) * points // max(len(curve), 1)).mean()
-
-
-def _is_too_thin(table: pd.DataFrame) -> pd.Series:
-    """The windows whose band is all of [0, 1], and whose estimates therefore say nothing."""
-    return (table["lower"] == 0) & (table["upper"] == 1)
 
 
 def _draw_message(axes: Axes, text: str) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from pycimcc._diagnostics import Diagnostics, Variable
+from pycimcc._local import is_too_thin, strongest_first
 from pycimcc._measure import MaximalCorrelation
 from pycimcc._plain import to_plain
 from pycimcc._present.report import Report, Section
@@ -105,8 +106,8 @@ def _variables_section(diagnostics: Diagnostics) -> Section:
 
 def _local_section(local: pd.DataFrame) -> Section:
     """The points with the largest share of the statistic, in their own order."""
-    ranked = local.sort_values(["share", "rho"], ascending=False, kind="stable")
-    shown = ranked.head(POINTS_SHOWN).sort_index()
+    shown = strongest_first(local).head(POINTS_SHOWN).sort_index()
+    shown["rho"] = shown["rho"].mask(is_too_thin(shown))
     formats = {"n_eff": ",.0f", "rho": ".3f", "lower": ".3f", "upper": ".3f", "share": ".1%"}
     formats = {name: spec for name, spec in formats.items() if shown[name].notna().any()}
     words = [name for name in ("where", "kind") if name in shown]
