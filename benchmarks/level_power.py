@@ -28,17 +28,17 @@ import pycimcc
 TABLE, R_PEERS = RESULTS / "level_power.csv", RESULTS / "r_peers.csv"
 SUITES = {"standard": scenarios, "more": scenarios_more, "unseen": scenarios_unseen}
 KEY = ["hypothesis", "suite", "scenario", "n", "method"]
-# (method, n): runs for a standard null, for another null, and for an alternative.
+# (method, n): runs for a null and for an alternative, in the standard suite and in the others.
 PLAN = {
-    ("mcc", 500): (2000, 2000, 500),
-    ("mcc", 100): (2000, 2000, 0),
-    ("mcc", 5000): (1000, 400, 0),
-    ("mcc", 100_000): (100, 25, 0),
-    ("mcc", 50): (1000, 0, 0),
-    ("Fisher z", 500): (2000, 2000, 500),
-    ("RCoT", 500): (300, 300, 500),
-    ("KCI", 500): (100, 100, 500),
-    ("CMIknn", 500): (20, 0, 20),
+    ("mcc", 500): ((2000, 500), (2000, 500)),
+    ("mcc", 100): ((2000, 0), (1000, 0)),
+    ("mcc", 5000): ((1000, 0), (200, 0)),
+    ("mcc", 100_000): ((100, 0), (10, 0)),
+    ("mcc", 50): ((1000, 0), (0, 0)),
+    ("Fisher z", 500): ((2000, 500), (2000, 500)),
+    ("RCoT", 500): ((300, 500), (300, 500)),
+    ("KCI", 500): ((100, 500), (0, 200)),
+    ("CMIknn", 500): ((20, 20), (0, 0)),
 }
 
 
@@ -70,11 +70,11 @@ def simulate(method, scenario, n, runs):
 
 def cells(args):
     """(key, scenario, runs) for every row of the table that the arguments ask for."""
-    for (method, n), (standard, other, power) in PLAN.items():
+    for (method, n), (standard, other) in PLAN.items():
         if method not in args.methods or (args.sizes and n not in args.sizes):
             continue
         for suite in args.suites:
-            planned = standard if suite == "standard" else other, power
+            planned = standard if suite == "standard" else other
             for hypothesis, runs in zip(("null", "alternative"), planned, strict=True):
                 found = getattr(SUITES[suite], hypothesis.upper() + "S", {}) if runs else {}
                 for name, scenario in found.items():
@@ -100,9 +100,13 @@ def main():
     parser.add_argument("--sizes", nargs="+", type=int, choices=sorted({n for _, n in PLAN}))
     parser.add_argument("--runs", type=int, help="instead of the planned number")
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--resume", action="store_true", help="skip the rows that are stored")
     parser.add_argument("--report", action="store_true", help="run nothing, report what is stored")
     args = parser.parse_args()
     todo = [] if args.report else list(cells(args))
+    if args.resume:
+        done = set(read_table()[KEY].itertuples(index=False, name=None))
+        todo = [cell for cell in todo if tuple(cell[0].values()) not in done]
     rates = Parallel(args.jobs, return_as="generator")(
         delayed(simulate)(key["method"], scenario, key["n"], runs) for key, scenario, runs in todo
     )

@@ -16,6 +16,7 @@ from pycimcc._adjusted.combination import LandauNull, combine
 from pycimcc._adjusted.components import gather
 from pycimcc._adjusted.doubts import fit_doubts, order_doubts
 from pycimcc._adjusted.finding import strongest
+from pycimcc._adjusted.fit import Fit
 from pycimcc._adjusted.global_window import global_parts
 from pycimcc._adjusted.local_windows import local_parts
 from pycimcc._adjusted.pair import adjust_for_z
@@ -127,11 +128,11 @@ def run_mcc(
         dependence=describe(finding.component, sample.z, x, y, z),
         doubts=doubts,
         read_as=readings,
-        tuning={
-            "components": len(components),
-            "functions_of_z_for_x": x.span.rank,
-            "functions_of_z_for_y": y.span.rank,
-            "terms_added_for_x": ", ".join(sorted(set(x.added))) or "none",
-            "terms_added_for_y": ", ".join(sorted(set(y.added))) or "none",
-        },
+        tuning={"components": len(components), "regression_x": _size(x), "regression_y": _size(y)},
     )
+
+
+def _size(fit: Fit) -> str:
+    """The number of functions of Z, and the kinds of term that the scans added."""
+    added = f" (added: {', '.join(sorted(set(fit.added)))})" if fit.added else ""
+    return f"{fit.span.rank} terms{added}"

@@ -14,10 +14,11 @@ from pycimcc._adjusted.components import Component
 from pycimcc._adjusted.conditioning import Conditioning
 from pycimcc._adjusted.finding import peak
 from pycimcc._adjusted.fit import Fit
+from pycimcc._canonical import NULL_VARIANCE
 from pycimcc._columns import Column, Floats, Sample
 from pycimcc._kernels import GAUSSIAN
 from pycimcc._local import LOCAL_COLUMNS, format_values, point_columns
-from pycimcc._local_fit import Side, local_fit
+from pycimcc._local_fit import Side, centre_and_covary, local_fit, shares
 from pycimcc._local_tables import estimate_columns, function_columns
 from pycimcc._result import Dependence
 from pycimcc._windows import Space, Windows, grid_windows
@@ -29,6 +30,8 @@ OVER_PAIR = np.array([0.15, 0.85]), 0.2
 # A pair of columns gets windows only if its categories make no more than this many.
 MAX_PAIR_WINDOWS = 50
 CONFIDENCE_LEVEL = 0.95
+# A window is named after a simpler kind if that reaches this share of the largest correlation.
+KINDS, SIMPLER = ("trend", "spread", "other"), 0.75
 
 
 def describe(
@@ -106,15 +109,19 @@ class LocalAnalysis:
         return sets
 
     def _kinds(self, x: Side, y: Side, windows: Windows) -> Iterator[str]:
-        """For each window, the kind of the pair of scores with the largest covariance there."""
+        """For each window, the simplest kind among its most correlated pairs of scores."""
         blocks = [np.repeat([0, 1, 2], [len(block) for block in side]) for side in self._blocks]
         kinds = np.maximum.outer(*blocks).ravel()
         order, runs = windows.runs()
-        f, g, u = (v.take(order, axis=1) for v in (x.functions, y.functions, windows.space.u))
+        p, u = len(x.functions), windows.space.u.take(order, axis=1)
+        scores = np.concatenate([x.functions, y.functions]).take(order, axis=1)
         for centre, run in zip(windows.centres, runs, strict=True):
             rows = slice(run.start, run.stop)
-            covariance = (f[:, rows] * windows.weights(centre, u[:, rows])) @ g[:, rows].T
-            yield ("trend", "spread", "other")[kinds[np.abs(covariance).argmax()]]
+            share = shares(windows.weights(centre, u[:, rows]))
+            covariance = centre_and_covary(scores[:, rows], share)[1]
+            spreads = np.sqrt(covariance.diagonal()) + NULL_VARIANCE**0.5
+            strength = np.abs(covariance / spreads / spreads[:, None])[:p, p:].ravel()
+            yield KINDS[kinds[strength >= SIMPLER * strength.max()].min()]
 
 
 def _blocks(fit: Fit, strongest: str) -> tuple[Floats, Floats, Floats]:

@@ -107,7 +107,7 @@ def test_the_landau_tail_matches_its_characteristic_function(x):
         return np.exp(-np.pi * t / 2) * np.sin(t * (x + np.log(t))) / t
 
     tail = 0.5 - integrate.quad(integrand, 0, 20, limit=2000)[0] / np.pi
-    assert LandauNull().sf(np.arcsinh(x)) == pytest.approx(tail, rel=1e-4)
+    assert LandauNull().sf(np.arcsinh(x + 3)) == pytest.approx(tail, rel=1e-4)
 
 
 @given(st.floats(1e-300, 0.999))

@@ -18,20 +18,24 @@ from numpy.typing import ArrayLike
 from pycimcc._columns import Floats
 from pycimcc._null import NullLaw, as_probabilities, scalar_or_array
 
-# The table of the law runs over these values of asinh(Landau). Below lies a probability of 1e-4;
+# Landau's X is shifted to be nearly always positive, so that asinh(X) has a single mode.
+SHIFT = 3.0
+# The table of the law runs over these values of asinh(X). Below lies a probability of 1e-4;
 # above, the tail is 1 / x to six digits.
-LOWEST, HIGHEST = -1.8, 18.0
+LOWEST, HIGHEST = 0.05, 18.0
 # The logarithm of the largest term that is summed as it stands.
 LARGEST_LOG = 600.0
 
 
 @cache
 def _table() -> tuple[Floats, Floats]:
-    """asinh(x) and -log P(X > x), with P(X > x) the integral of exp(-x t) t^(-t) sinc(t)."""
+    """asinh(x) and -log P(X > x). Before the shift, P is the integral of (t e^x)^(-t) sinc(t)."""
     position = LOWEST + (HIGHEST - LOWEST) * np.linspace(0, 1, 600) ** 2
     log_t, step = np.linspace(-36, 4.2, 1000, retstep=True)
     t = np.exp(log_t)
-    tail = np.exp(np.maximum(-t * (np.sinh(position)[:, None] + log_t), -700)) @ (np.sinc(t) * t)
+    tail = np.exp(np.maximum(-t * (np.sinh(position)[:, None] - SHIFT + log_t), -700)) @ (
+        np.sinc(t) * t
+    )
     return position, -np.log(tail * step)
 
 
@@ -50,13 +54,13 @@ def combine(log_pvalues: Floats, weights: Floats) -> float:
 
 
 class LandauNull(NullLaw):
-    """The law of asinh(X) for Landau's X. A large statistic is log(2 / p)."""
+    """The law of asinh(X) for Landau's X, shifted. A large statistic is log(2 / p)."""
 
-    name = "asinh of Landau"
+    name = "asinh of shifted Landau"
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return {}
+        return {"shift": SHIFT}
 
     @property
     def mean(self) -> float:

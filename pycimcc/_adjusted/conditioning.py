@@ -73,7 +73,7 @@ class Conditioning:
         span = Span.of(lines)
         if (cells := self._joint_cells()) is not None:
             self.saturated = True
-            return span.extend(indicators(cells, cells.max() + 1))
+            return span.extend(indicators(cells, int(cells.max()) + 1))
         terms = [axis.splines(self.intervals) for axis in self.numeric]
         terms += [indicators(a.codes, a.distinct) for a in self.axes if isinstance(a, CategoryAxis)]
         if thin := [term for term in terms if not isinstance(term, np.ndarray)]:

@@ -102,7 +102,7 @@ class NumberScorer:
         n, normal = len(target.values), self._normal.values
         if self.reading == "continuous":
             left = target.residual @ target.residual / n
-            free = left / (target.values @ target.values / n - (target.values.sum() / n) ** 2)
+            free = float(left / target.values.var())
             if free < EXACT_FIT:
                 return Scores(target.values[None].copy(), (1, 0, 0, 0))
             step = self._rounding_step(target.values) / left**0.5
