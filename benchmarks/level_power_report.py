@@ -49,7 +49,7 @@ def levels(ours):
             yield {
                 "suite": suite,
                 "n": f"{n:,}",
-                "runs": worst.runs,
+                "runs": " to ".join(map(str, sorted({rows.runs.min(), rows.runs.max()}))),
                 "mean at 5%": cell(rows.rate.mean()),
                 "worst at 5%": f"{worst.rate:.3f} `{worst.scenario}`",
                 "mean at 1%": cell(rows.rate_01.mean(), 4),

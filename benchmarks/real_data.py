@@ -23,7 +23,7 @@ TABLE = RESULTS / "real_data.csv"
 ALPHA = 0.05
 # (method, n): subsamples, and the stride through the pairs. KCI takes seconds for 2,000 rows.
 PLAN = {(method, n): (5, 1) for n in (500, 2000) for method in ("mcc", "Fisher z", "RCoT")}
-PLAN |= {("KCI", 500): (3, 1), ("KCI", 2000): (1, 4)}
+PLAN |= {("KCI", 500): (2, 1), ("KCI", 2000): (1, 8)}
 
 
 def hypotheses(columns, edges):

@@ -36,6 +36,9 @@ OWED_SHARE = 0.2
 # A missing term shifts the test by its chi-square over sqrt(n) standard errors. With many rows,
 # terms that shift it by less than this are left out, though they are significant.
 HARMLESS = 0.2
+# How a proposal's worth compares with the chi-square that it stands for. Jumps have a bonus, and
+# the scan of pairs sees only about a third of an interaction.
+WORTH_PER_GAIN = {"jump": JUMP_BONUS, "spline": 1.0, "product": 0.3}
 # With many rows, the smallest term that has this share of the best one's worth goes first.
 NEARLY = 0.75
 # Standardised fitted values closer than this are tied: they differ by rounding alone.
@@ -152,7 +155,7 @@ class Model:
             for p in proposals
             if (p.kind, p.axes, p.level) not in self._tried
             and not (p.kind == "spline" and self._index in p.axes and p.level > MAX_LINK_INTERVALS)
-            and p.worth > self._harmless * (JUMP_BONUS if p.kind == "jump" else 1)
+            and p.worth > self._harmless * WORTH_PER_GAIN[p.kind]
         ]
 
     def _priority(self, proposal: Proposal) -> float:
