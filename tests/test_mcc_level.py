@@ -49,6 +49,10 @@ def test_no_bias_shows_in_a_long_sample(pvalues, name):
     assert pvalues(name, 50_000, 3).min() > 1e-3
 
 
+def test_level_with_few_rows_in_each_cell_of_a_discrete_z(pvalues):
+    assert np.mean(pvalues("all_discrete", 100, 200) <= 0.05) <= 0.05 + 3.5 * error(0.05, 200)
+
+
 def test_pvalues_are_close_to_uniform(pvalues):
     runs = 1500
     found = pvalues("linear", 300, runs)

@@ -28,8 +28,9 @@ MANY_ROWS = 20_000
 FUNCTIONS_FOR_SIGMOID, FUNCTIONS_FOR_CUBIC = 5, 7
 # Products of two columns start in the basis while there are this many rows for each.
 ROWS_PER_PRODUCT = 30
-# The joint cells of discrete columns start in the basis while they average this many rows.
-ROWS_PER_CELL = 8
+# The joint cells of discrete columns start in the basis while they average this many rows: fewer
+# if no column has more than FEW_VALUES, since no scan finds their interactions of high order.
+ROWS_PER_CELL, ROWS_PER_COARSE_CELL, FEW_VALUES = 8, 3, 4
 # The most joint cells: the basis holds a square matrix of this side.
 MAX_JOINT_CELLS = 512
 # Neighbours are sought among this many rows, or one in ROW_STRIDE, but at most the last number.
@@ -93,7 +94,8 @@ class Conditioning:
 
     def _joint_cells(self) -> Indices | None:
         """The number of each row's value of Z, if Z takes few enough values for a mean in each."""
-        limit = min(self.n // ROWS_PER_CELL, MAX_JOINT_CELLS)
+        coarse = all(axis.distinct <= FEW_VALUES for axis in self.axes)
+        limit = min(self.n // (ROWS_PER_COARSE_CELL if coarse else ROWS_PER_CELL), MAX_JOINT_CELLS)
         if not self.axes or any(axis.distinct > limit for axis in self.axes):
             return None
         cells = np.zeros(self.n, np.intp)
