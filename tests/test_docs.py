@@ -9,7 +9,7 @@ import pycimcc
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "benchmarks" / "results"
-PASTED = sorted([*RESULTS.glob("paper_*.md"), *RESULTS.glob("published_*.md")])
+PASTED = sorted(RESULTS.glob("*.md"))
 
 
 @pytest.mark.parametrize("table", PASTED, ids=lambda path: path.stem)
