@@ -215,6 +215,57 @@ def vectors(rng, n):
     return m + equicorrelated(rng, n, 3, 0.5), m[:, 1:] + equicorrelated(rng, n, 2, 0.5), z
 
 
+@null
+def sawtooth(rng, n):
+    e, f, _ = draw(rng, n)
+    z = rng.uniform(0, 4, (n, 1))
+    m = 2 * (z[:, 0] % 1)
+    return m + 0.4 * e, 0.4 * f - m, z
+
+
+@null
+def chirp(rng, n):
+    e, f, _ = draw(rng, n)
+    z = rng.random((n, 2))
+    m = np.sin(30 * z[:, 0] ** 2)
+    return m + 0.6 * e, m + z[:, 1] + 0.6 * f, z
+
+
+@null
+def rare_counts(rng, n):
+    z = rng.standard_normal((n, 3))
+    mean = np.exp(0.7 * z[:, 0] + 0.5 * z[:, 1] - 3)
+    return 1.0 * rng.poisson(mean), 1.0 * rng.poisson(mean), z
+
+
+@null
+def disc_d2(rng, n):
+    e, f, z = draw(rng, n, 2)
+    m = 2.0 * ((z**2).sum(1) < 1.4)
+    return m + 0.5 * e, m + 0.5 * f, z
+
+
+@null
+def slanted_edge_counts(rng, n):
+    z = rng.standard_normal((n, 2))
+    mean = 1 + 4.0 * (z.sum(1) > 0.3)
+    return 1.0 * rng.poisson(mean), 1.0 * rng.poisson(mean), z
+
+
+@null
+def tree_d3(rng, n):
+    e, f, z = draw(rng, n, 3)
+    m = np.where(z[:, 0] > 0, 2.0 * (z[:, 1] > 0.5), 1 - 2.0 * (z[:, 2] > -0.3))
+    return m + 0.5 * e, m + 0.5 * f, z
+
+
+@null
+def sine_of_product(rng, n):
+    e, f, z = draw(rng, n, 2)
+    m = np.sin(2 * z.prod(1))
+    return m + 0.5 * e, m + 0.5 * f, z
+
+
 @alternative
 def oscillating_in_x(rng, n):
     e, f, z = draw(rng, n)

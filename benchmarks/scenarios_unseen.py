@@ -1,4 +1,7 @@
-"""Nulls written before `mcc_test` was designed, and first run once its design was complete."""
+"""Nulls that played no part in the design of `mcc_test`.
+
+One that is used to choose or to tune anything moves to `scenarios_more.py`.
+"""
 
 import numpy as np
 import pandas as pd
@@ -15,33 +18,10 @@ def null(f):
 
 
 @null
-def sawtooth(rng, n):
-    e, f, _ = draw(rng, n)
-    z = rng.uniform(0, 4, (n, 1))
-    m = 2 * (z[:, 0] % 1)
-    return m + 0.4 * e, 0.4 * f - m, z
-
-
-@null
 def variance_jump_d2(rng, n):
     e, f, z = draw(rng, n, 2)
     s = np.where(z[:, 0] > 0.5, 3.0, 0.7)
     return z[:, 1] + s * e, z[:, 1] + s * f, z
-
-
-@null
-def chirp(rng, n):
-    e, f, _ = draw(rng, n)
-    z = rng.random((n, 2))
-    m = np.sin(30 * z[:, 0] ** 2)
-    return m + 0.6 * e, m + z[:, 1] + 0.6 * f, z
-
-
-@null
-def rare_counts(rng, n):
-    z = rng.standard_normal((n, 3))
-    mean = np.exp(0.7 * z[:, 0] + 0.5 * z[:, 1] - 3)
-    return 1.0 * rng.poisson(mean), 1.0 * rng.poisson(mean), z
 
 
 @null
@@ -101,3 +81,34 @@ def hurdle_d4(rng, n):
     e, f, z = draw(rng, n, 4)
     m = z.sum(1) / 2
     return coin(rng, expit(m)) * np.exp(m / 2 + e), coin(rng, expit(m)) * np.exp(m / 2 + f), z
+
+
+@null
+def random_tree_d4(rng, n):
+    e, f, z = draw(rng, n, 4)
+    root, left, right = (z[:, rng.integers(0, 4, 3)] > rng.uniform(-1, 1, 3)).T
+    m = rng.standard_normal(4)[np.where(root, 2 + right, left)]
+    return m + 0.6 * e, m + 0.6 * f, z
+
+
+@null
+def random_network_d4(rng, n):
+    e, f, z = draw(rng, n, 4)
+    m = np.maximum(z @ rng.standard_normal((4, 6)) / 2, 0) @ rng.standard_normal(6)
+    return m + 0.7 * e, np.tanh(m) + 0.5 * f, z
+
+
+@null
+def ratio_threshold(rng, n):
+    _, f, w = draw(rng, n, 3)
+    z = np.exp(w / 4)
+    high = z[:, 0] / z[:, 1] ** 2 > 1.3
+    return coin(rng, 0.2 + 0.5 * high), 1.5 * high + z[:, 2] + f, z
+
+
+@null
+def seasons(rng, n):
+    e, f, _ = draw(rng, n)
+    day = 1.0 * rng.integers(0, 1461, (n, 1))
+    m = np.cos(2 * np.pi * day[:, 0] / 365) + day[:, 0] / 1000
+    return m + 0.5 * e, 1.0 * rng.poisson(np.exp(1 + m / 2 + 0.2 * f)), day

@@ -10,6 +10,7 @@ from scipy.interpolate import BSpline
 from pycimcc._adjusted.axis import NumericAxis, knot_levels
 from pycimcc._adjusted.cache import WorkCache
 from pycimcc._adjusted.calibration import log_pvalues
+from pycimcc._adjusted.cliff import find_cliff
 from pycimcc._adjusted.combination import LandauNull, combine
 from pycimcc._adjusted.components import Moments, gather
 from pycimcc._adjusted.global_window import global_parts
@@ -18,6 +19,7 @@ from pycimcc._adjusted.marginal import normal_scores
 from pycimcc._adjusted.pair import adjust_for_z
 from pycimcc._adjusted.ranks import on_grid, quantiles
 from pycimcc._adjusted.span import Span, dense
+from pycimcc._adjusted.steps import best_corner, best_staircase
 from pycimcc._input import read_sample
 
 
@@ -34,6 +36,54 @@ def test_a_growing_span_is_least_squares(seed, n, thin):
     assert span.rank == 9
     np.testing.assert_allclose(values, expected, atol=1e-9)
     assert span.leverage.mean() == pytest.approx(9 / n)
+
+
+def linear_fit(z, target):
+    span = Span.of(np.vstack([np.ones(len(target)), z]))
+    return span, span.regress(target)[0].residual
+
+
+@given(seed=st.integers(0, 10**6), digits=st.sampled_from([1, 8]))
+def test_the_first_step_of_a_staircase_is_the_least_squares_split(seed, digits):
+    rng = np.random.default_rng(seed)
+    z, target = rng.standard_normal((2, 40)).round(digits), rng.standard_normal(40)
+    span, residual = linear_fit(z, target)
+
+    def left(step):
+        design = np.vstack([np.ones(40), z, step]).T
+        return np.square(target - design @ np.linalg.lstsq(design, target, rcond=None)[0]).sum()
+
+    found = best_staircase(residual, span.basis(slice(None)), [NumericAxis(c) for c in z])
+    least = min(left(column > cut) for column in z for cut in np.unique(column)[:-1])
+    assert left(found.term[0]) == pytest.approx(least, rel=1e-5)
+
+
+@pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, 1), (-1, -1)])
+def test_a_corner_is_placed_exactly(signs):
+    rng = np.random.default_rng(0)
+    z = rng.standard_normal((2, 300))
+    corner = 1.0 * (signs[0] * z[0] > 0.4) * (signs[1] * z[1] > -0.3)
+    span, residual = linear_fit(z, corner + 0.1 * rng.standard_normal(300))
+    found = best_corner(residual, span.basis(slice(None)), *map(NumericAxis, z))
+    assert found.worth > 0
+    np.testing.assert_allclose(span.extend(found.term).regress(corner)[0].residual, 0, atol=1e-9)
+
+
+def test_a_few_rare_events_are_not_fenced_in_by_steps():
+    z = np.random.default_rng(0).standard_normal((2, 100))
+    span, residual = linear_fit(z, 1.0 * (z[0] >= np.sort(z[0])[-2]))
+    assert best_staircase(residual, span.basis(slice(None)), [NumericAxis(c) for c in z]).worth < 0
+
+
+def test_a_cliff_follows_a_slanted_edge():
+    rng = np.random.default_rng(0)
+    z = rng.standard_normal((2, 1000))
+    edge = 1.0 * (z[0] - 2 * z[1] > 0.5)
+    target = edge + 0.2 * rng.standard_normal(1000)
+    span, residual = linear_fit(z, target)
+    fitted = stats.zscore(target - residual)
+    cliff = find_cliff(target, fitted, (span, span), span.basis(slice(None)), 0.0)
+    assert cliff.regress(edge)[0].residual.var() < 0.02 * edge.var()
 
 
 def test_leverages_and_sums_of_squares_match_the_hat_matrix():

@@ -14,6 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::pycimcc.PycimccWarning")
 NULLS = [
     *("tight", "curved", "shared_scale", "heavy_tails", "product_d2", "binary", "zero_inflated"),
     *("jump", "fast_sine", "rare_binary", "rounded", "moving_skew", "ridge_d3", "many_levels_xy"),
+    *("corner_d2", "disc_d2", "slanted_edge_counts"),
 ]
 ALTERNATIVES = [
     *("weak_linear", "sign_flip", "quadratic", "hidden_scale", "binary_link"),
@@ -22,15 +23,19 @@ ALTERNATIVES = [
 
 
 @pytest.fixture
-def pvalues(monkeypatch):
+def scenario(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[1] / "benchmarks")
     import scenarios
     import scenarios_more
 
+    return lambda name: getattr(scenarios, name, None) or getattr(scenarios_more, name)
+
+
+@pytest.fixture
+def pvalues(scenario):
     def simulate(name, n, runs):
-        scenario = getattr(scenarios, name, None) or getattr(scenarios_more, name)
         rng = np.random.default_rng(zlib.crc32(name.encode()))
-        return np.array([mcc_test(*scenario(rng, n)).pvalue for _ in range(runs)])
+        return np.array([mcc_test(*scenario(name)(rng, n)).pvalue for _ in range(runs)])
 
     return simulate
 
@@ -49,8 +54,19 @@ def test_no_bias_shows_in_a_long_sample(pvalues, name):
     assert pvalues(name, 50_000, 3).min() > 1e-3
 
 
-def test_level_with_few_rows_in_each_cell_of_a_discrete_z(pvalues):
-    assert np.mean(pvalues("all_discrete", 100, 200) <= 0.05) <= 0.05 + 3.5 * error(0.05, 200)
+@pytest.mark.parametrize("name", ["all_discrete", "staircase_d3", "sawtooth"])
+def test_level_with_few_rows_to_a_cell_or_a_step(pvalues, name):
+    assert np.mean(pvalues(name, 100, 200) <= 0.05) <= 0.05 + 3.5 * error(0.05, 200)
+
+
+@pytest.mark.parametrize("name", ["disc_d2", "slanted_edge_counts", "tree_d3", "staircase_d3"])
+@pytest.mark.parametrize("n", [100, 600])
+def test_searches_for_edges_ignore_sides_rows_and_units(scenario, name, n):
+    rng = np.random.default_rng(n)
+    for _ in range(5):
+        (x, y, z), rows = scenario(name)(rng, n), rng.permutation(n)
+        moved = mcc_test(3.7 * y[rows] + 11, 0.01 * x[rows] - 2, 41 * z[rows] + 5)
+        assert moved.pvalue == pytest.approx(mcc_test(x, y, z).pvalue, abs=1e-6)
 
 
 def test_pvalues_are_close_to_uniform(pvalues):

@@ -8,18 +8,25 @@ from itertools import compress
 import numpy as np
 
 from pycimcc._adjusted.axis import Axis, CategoryAxis, NumericAxis, shapes
+from pycimcc._adjusted.cliff import find_cliff
 from pycimcc._adjusted.conditioning import MANY_ROWS, Conditioning, functions_per_column
 from pycimcc._adjusted.ridge import DEGREE, best_ridge
 from pycimcc._adjusted.scan_axes import JUMP_BONUS, scan_axes, scan_edges, spline
 from pycimcc._adjusted.scan_pairs import product, scan_pairs, scan_products
 from pycimcc._adjusted.span import Regression
+from pycimcc._adjusted.steps import best_corner, best_staircase, interacting_pair
 from pycimcc._adjusted.terms import PRICE, Proposal
 from pycimcc._columns import Floats
 
 # The regression stops growing at this share of the rows, or after this many terms.
 MAX_SHARE, MAX_TERMS = 0.6, 24
-# Projection pursuit is the dearest search, so it runs at most this often, and not after a miss.
-MAX_PURSUITS = 3
+# The dear searches run at most this often: that for a ridge stops at a miss, and that for a corner
+# counts only its misses. A second cliff would magnify the rounding errors in the first.
+MAX_SEARCHES = {"ridge": 3, "corner": 3, "cliff": 1}
+# A cliff is sought among at most this many functions, and steps in a basis of this many entries.
+MAX_CLIFF_SIZE, MAX_STEP_ENTRIES = 80, 2_000_000
+# With fewer rows, a spline hides a staircase from the scan for single jumps.
+STAIRCASE_ROWS = 400
 # The link is a curve of this many functions of the fitted mean, which resolve two intervals.
 LINK_SHAPES, LINK_INTERVALS = 5, 2
 # A finer curve of the fitted mean would follow the noise in that mean.
@@ -31,7 +38,7 @@ SURE_WORTH, KEENER = 45.0, 12
 STRAIGHT, BENT = 7.0, 16.0
 # The functions per axis of the next larger surface, over two axes and over three. Such surfaces
 # take at most OWED_SHARE of the rows.
-NEXT_SURFACE = {2: {1: 4, 2: 4, 4: 6, 6: 10}, 3: {1: 2, 2: 3}}
+NEXT_SURFACE = {2: {1: 4, 2: 4, 4: 6, 6: 10, 10: 16}, 3: {1: 2, 2: 3}}
 OWED_SHARE = 0.2
 # A missing term shifts the test by its chi-square over sqrt(n) standard errors. With many rows,
 # terms that shift it by less than this are left out, though they are significant.
@@ -68,7 +75,8 @@ class Model:
         self._harmless = HARMLESS * z.n**0.5 if z.n >= MANY_ROWS else -np.inf
         self._owed: list[Proposal] = []
         self._jumps: Counter[Axis] = Counter()
-        self._pursuits, self._rough, self._bent = 0, False, False
+        self._searches: Counter[str] = Counter()
+        self._rough, self._bent = False, False
 
     def link(self, target: Regression) -> Regression:
         """Set `linked` to the basis and a curve of the fitted mean, and regress `target` on it.
@@ -110,6 +118,8 @@ class Model:
         room = MAX_SHARE * self.z.n - self.linked.rank if len(self.added) < MAX_TERMS else 0
         self.unfitted = max((p.worth for p in found if p.size > room), default=0.0)
         found = [p for p in found if p.size <= room]
+        if self._add_cliff(target, room) or self._add_steps(target, found, room):
+            return True
         if not found:
             return self._pay(room)
         best = max(found, key=self._priority)
@@ -205,15 +215,12 @@ class Model:
     def _add_ridge(self, target: Floats, rivals: list[Proposal], room: float) -> bool:
         """Add a curve along a slanted direction, if one is worth more than the `rivals`."""
         columns, intervals = self.z.numeric, functions_per_column(self.z.n, 1)
-        if len(columns) < 2 or self._pursuits == MAX_PURSUITS or intervals + len(columns) > room:
+        if len(columns) < 2 or intervals + len(columns) > room or not self._may_search("ridge"):
             return False
-        self._pursuits += 1
-        leaders = {p.kind: p for p in sorted(rivals, key=lambda p: p.worth)}.values()
-        needed = max(PRICE, *(self._exact_worth(target, proposal) for proposal in leaders))
-        needed += PRICE * (DEGREE + len(columns))
+        needed = max(PRICE, self._best_worth(target, rivals)) + PRICE * (DEGREE + len(columns))
         ridge = best_ridge(target, self.span, columns, needed)
         if ridge.gain < needed:
-            self._pursuits = MAX_PURSUITS
+            self._searches["ridge"] = MAX_SEARCHES["ridge"]
             return False
         axis = NumericAxis(ridge.projection, tolerance=TIED)
         self.span = self.span.extend(axis.splines(intervals)).extend(ridge.turns)
@@ -222,6 +229,52 @@ class Model:
         self._rough = True
         self.added.append("ridge")
         return True
+
+    def _add_cliff(self, target: Floats, room: float) -> bool:
+        """Add a sigmoid of Z's first basis, if the link bends and a steep one fits better."""
+        first = self.z.span
+        affordable = first.rank < min(room, MAX_CLIFF_SIZE)
+        if not (self._index and self._bent and affordable and self._may_search("cliff")):
+            return False
+        spans, basis = (self.span, self.linked), first.basis(slice(None))
+        cliff = find_cliff(target, self._index.values, spans, basis, self._harmless)
+        if cliff is None:
+            return False
+        self.span, self._rough = cliff, True
+        self.added.append("cliff")
+        return True
+
+    def _add_steps(self, target: Floats, rivals: list[Proposal], room: float) -> bool:
+        """Add a staircase or a corner, unless one of the smooth `rivals` is worth far more."""
+        columns, n = self.z.numeric, self.z.n
+        corner = len(columns) > 1 and (self._bent or any(len(p.axes) > 1 for p in rivals))
+        corner = corner and n * self.span.rank <= MAX_STEP_ENTRIES and self._may_search("corner")
+        if not (corner or (columns and n < STAIRCASE_ROWS)):
+            return False
+        fit = self.span.regress(target)[0].residual, self.span.basis(slice(None))
+        tries = [best_staircase(*fit, columns)]
+        if corner:
+            tries.append(best_corner(*fit, *interacting_pair(target, columns, rivals)))
+            self._searches["corner"] -= tries[-1].worth > 0
+        best, smooth = max(tries, key=lambda s: s.worth), [p for p in rivals if p.kind != "jump"]
+        if best.worth <= 0 or len(best.term) > room:
+            return False
+        if JUMP_BONUS * best.worth < self._best_worth(target, smooth):
+            return False
+        self.span = self.span.extend(best.term)
+        self._rough |= JUMP_BONUS * best.worth > SURE_WORTH
+        self.added.append("steps")
+        return True
+
+    def _may_search(self, kind: str) -> bool:
+        """Count one more search of this kind, and say whether it is allowed."""
+        self._searches[kind] += 1
+        return self._searches[kind] <= MAX_SEARCHES[kind]
+
+    def _best_worth(self, target: Floats, proposals: list[Proposal]) -> float:
+        """The greatest exact worth among the leading proposals of each kind, or 0 if none."""
+        leaders = {p.kind: p for p in sorted(proposals, key=lambda p: p.worth)}.values()
+        return max((self._exact_worth(target, proposal) for proposal in leaders), default=0.0)
 
     def _exact_worth(self, target: Floats, proposal: Proposal) -> float:
         """The worth of a proposal for `target` (n,), by fitting it, as a ridge's worth is found."""
