@@ -172,6 +172,14 @@ def test_columns_are_reported_as_they_were_read():
     assert readings == ["continuous", "binary", "discrete", "categorical", "continuous"]
 
 
+@pytest.mark.parametrize(("n", "reading"), [(300, "continuous"), (30_000, "discrete")])
+def test_a_minority_of_low_counts_makes_a_long_column_discrete(n, reading):
+    rng = np.random.default_rng(0)
+    y, z = rng.standard_normal((2, n))
+    counts = rng.poisson(np.exp(1.5 + z))
+    assert mcc_test(counts, y, z).diagnostics.variables[0].read_as == reading
+
+
 def test_each_of_many_groups_may_have_its_own_slope():
     e, f, z = normals(15, 3000)
     group = np.arange(3000) % 50

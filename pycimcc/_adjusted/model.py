@@ -25,8 +25,12 @@ MAX_SHARE, MAX_TERMS = 0.6, 24
 MAX_SEARCHES = {"ridge": 3, "corner": 3, "cliff": 1}
 # A cliff is sought among at most this many functions, and steps in a basis of this many entries.
 MAX_CLIFF_SIZE, MAX_STEP_ENTRIES = 80, 2_000_000
+# Beyond the link, a cliff gains at most about this share of the link's own chi-square.
+CLIFF_SHARE = 0.5
 # With fewer rows, a spline hides a staircase from the scan for single jumps.
 STAIRCASE_ROWS = 400
+# With fewer rows, the link hides a corner from the scans, so a bent link is cause to seek one.
+CORNER_ROWS = 1500
 # The link is a curve of this many functions of the fitted mean, which resolve two intervals.
 LINK_SHAPES, LINK_INTERVALS = 5, 2
 # A finer curve of the fitted mean would follow the noise in that mean.
@@ -76,7 +80,11 @@ class Model:
         self._owed: list[Proposal] = []
         self._jumps: Counter[Axis] = Counter()
         self._searches: Counter[str] = Counter()
-        self._rough, self._bent = False, False
+        self._rough, self._bend = False, 0.0
+
+    @property
+    def _bent(self) -> bool:
+        return self._bend > max(BENT, self._harmless)
 
     def link(self, target: Regression) -> Regression:
         """Set `linked` to the basis and a curve of the fitted mean, and regress `target` on it.
@@ -84,7 +92,7 @@ class Model:
         Probabilities, counts and transformed sums are such curves. The fitted mean is
         independent of the residuals, so the curve costs no more than any other four functions.
         """
-        self._index, self.linked, self._bent = None, self.span, False
+        self._index, self.linked, self._bend = None, self.span, 0.0
         n, rank = self.z.n, self.span.rank
         if len(self.z.axes) < 2 or self.z.saturated:
             return target
@@ -104,7 +112,7 @@ class Model:
         if self._continuous and not self.added and bend < max(STRAIGHT, self._harmless / 2) * noise:
             return target
         self._index, self.linked = NumericAxis(fitted, tolerance=TIED), linked
-        self._bent = bool(bend > max(BENT, self._harmless) * noise)
+        self._bend = float(bend / (noise + 1e-300))
         return linked.regress(target.values)[0]
 
     def grow(self, target: Floats, residuals: Floats) -> bool:
@@ -118,7 +126,7 @@ class Model:
         room = MAX_SHARE * self.z.n - self.linked.rank if len(self.added) < MAX_TERMS else 0
         self.unfitted = max((p.worth for p in found if p.size > room), default=0.0)
         found = [p for p in found if p.size <= room]
-        if self._add_cliff(target, room) or self._add_steps(target, found, room):
+        if self._add_cliff(target, found, room) or self._add_steps(target, found, room):
             return True
         if not found:
             return self._pay(room)
@@ -230,11 +238,18 @@ class Model:
         self.added.append("ridge")
         return True
 
-    def _add_cliff(self, target: Floats, room: float) -> bool:
-        """Add a sigmoid of Z's first basis, if the link bends and a steep one fits better."""
+    def _add_cliff(self, target: Floats, rivals: list[Proposal], room: float) -> bool:
+        """Add a sigmoid of Z's first basis, if the link bends and a steep one fits better.
+
+        It would blur the edges of a corner, so with many rows it waits while upright jumps lead.
+        """
+        if not (self._index and self._bent and CLIFF_SHARE * self._bend > self._harmless):
+            return False
+        along = [p for p in rivals if p.kind != "product" and self._index not in p.axes]
+        if self.z.n >= CORNER_ROWS and along and max(along, key=self._priority).kind == "jump":
+            return False
         first = self.z.span
-        affordable = first.rank < min(room, MAX_CLIFF_SIZE)
-        if not (self._index and self._bent and affordable and self._may_search("cliff")):
+        if not (first.rank < min(room, MAX_CLIFF_SIZE) and self._may_search("cliff")):
             return False
         spans, basis = (self.span, self.linked), first.basis(slice(None))
         cliff = find_cliff(target, self._index.values, spans, basis, self._harmless)
@@ -247,7 +262,8 @@ class Model:
     def _add_steps(self, target: Floats, rivals: list[Proposal], room: float) -> bool:
         """Add a staircase or a corner, unless one of the smooth `rivals` is worth far more."""
         columns, n = self.z.numeric, self.z.n
-        corner = len(columns) > 1 and (self._bent or any(len(p.axes) > 1 for p in rivals))
+        hidden = self._bent and (n < CORNER_ROWS or bool(rivals))
+        corner = len(columns) > 1 and (hidden or any(len(p.axes) > 1 for p in rivals))
         corner = corner and n * self.span.rank <= MAX_STEP_ENTRIES and self._may_search("corner")
         if not (corner or (columns and n < STAIRCASE_ROWS)):
             return False

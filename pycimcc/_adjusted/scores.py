@@ -18,6 +18,9 @@ MAX_ATOM = 0.2
 # Rounding steps, in residual standard deviations, beyond which the adjusted value carries a
 # sawtooth in Z: first into its shape scores, then into all of them.
 STEP_FOR_SHAPE, STEP_FOR_SPREAD = 0.6, 1.3
+# Steps may be coarse in one part of the range only, as among low counts. Their sawtooth biases
+# the test once it is in this many rows per sqrt(n).
+COARSE_ROWS = 10
 # Categories past this number, or past one per ROWS_PER_LEVEL rows, share indicators.
 MAX_LEVELS, ROWS_PER_LEVEL = 40, 10
 # The highest half-wave of the adjusted value, and of the value itself.
@@ -105,7 +108,7 @@ class NumberScorer:
             free = float(left / target.values.var())
             if free < EXACT_FIT:
                 return Scores(target.values[None].copy(), (1, 0, 0, 0))
-            step = self._rounding_step(target.values) / left**0.5
+            step = self._rounding_step(target.values / left**0.5)
             if step < STEP_FOR_SPREAD:
                 free = min(free, self._free)
                 adjusted = _standardise(target.residual, span)
@@ -124,11 +127,20 @@ class NumberScorer:
         return Scores(_waves(normal, np.empty((count, n))), sizes)
 
     def _rounding_step(self, target: Floats) -> float:
-        """The typical gap between neighbouring values, or 0 if most values occur once."""
-        if self._distinct > len(target) / 2:
+        """The gap between neighbouring values of `target` (n,), whose residual has variance one.
+
+        It is their mean, or a larger one that many rows have among the normal scores, where the
+        noise is more even. It is 0 if most values occur once.
+        """
+        n, normal = len(target), self._normal.values
+        if self._distinct > n / 2:
             return 0.0
-        values, counts = np.unique(target, return_counts=True)
-        return float(np.diff(values) @ np.minimum(counts[1:], counts[:-1]) / len(target))
+        values, first, counts = np.unique(target, return_index=True, return_counts=True)
+        rows = np.minimum(counts[1:], counts[:-1])
+        gaps = np.diff(normal[first]) / np.sqrt(self._free * (normal @ normal) / n + EXACT_FIT)
+        order = np.argsort(-gaps)
+        common = gaps[order][rows[order].cumsum() > COARSE_ROWS * n**0.5]
+        return float(common.max(initial=np.diff(values) @ rows / n))
 
 
 def _waves(v: Floats, out: Floats) -> Floats:
