@@ -17,7 +17,7 @@ from pycimcc._adjusted.span import Span, chunks, inner
 from pycimcc._columns import Column, Floats, Indices
 
 BLOCKS = ("trend", "spread", "shape", "marginal")
-# The scores whose residuals are scanned. Adjusted ones beyond trend and spread hardly follow Z.
+# The scores whose residuals are scanned. Later ones are only paired with the other side's trend.
 SCANNED_ADJUSTED, SCANNED_OTHER = 2, 4
 # An unadjusted score beyond the trend is kept only if Z leaves this share of its variance.
 MIN_RESIDUAL_SHARE = 0.4
@@ -79,7 +79,7 @@ def fit_column(column: Column, z: Conditioning) -> Fit:
         scores = scorer.scores(span, target)
         gram, free = _residualise(scores.values, span)
         usable = _usable(scores, free)
-        scanned = usable[: SCANNED_ADJUSTED if scores.adjusted else SCANNED_OTHER]
+        scanned = _scanned(scores, usable, free, span.rank)
         if not len(scanned) or not model.grow(target.values, scores.values[scanned]):
             break
         del scores  # The next round needs its memory.
@@ -142,6 +142,13 @@ def _usable(scores: Scores, free: Floats) -> Indices:
     unadjusted = sum(scores.sizes[:3]) if scores.adjusted else scores.sizes[0]
     usable[unadjusted:] = free[unadjusted:] > MIN_RESIDUAL_SHARE
     return np.flatnonzero(usable & usable[: scores.sizes[0]].any())
+
+
+def _scanned(scores: Scores, usable: Indices, free: Floats, rank: int) -> Indices:
+    """The scores to scan. Adjusted shapes seldom follow Z, but do in censored or mixed data."""
+    n, shapes = scores.values.shape[1], usable[SCANNED_ADJUSTED:SCANNED_OTHER]
+    follow_z = (n * (1 - free[shapes]) > 2 * rank + n**0.5 / 2).any()
+    return usable[: SCANNED_ADJUSTED if scores.adjusted and not follow_z else SCANNED_OTHER]
 
 
 def _fitted_variance(trend: Floats, span: Span) -> Floats:
