@@ -181,3 +181,14 @@ def test_the_cache_drops_the_least_recently_used():
         cache.get(key, lambda key=key: made.append(key) or np.zeros(10))
     assert made == list("abcb")
     assert cache.nbytes == 160
+
+
+def test_the_shapes_of_censored_times_do_not_follow_z():
+    rng, bins = np.random.default_rng(0), 40
+    z = rng.standard_normal((40_000, 2))
+    scale = np.exp(z.mean(1))
+    x, y = np.minimum(rng.exponential(scale), 3), np.minimum(scale * rng.weibull(2, len(z)), 2.5)
+    pair = adjust_for_z(read_sample(x, y, z, data=None, missing="drop", min_rows=20))
+    for fit in pair.x, pair.y:
+        means = fit.scores[:4, scale.argsort()].reshape(4, bins, -1).mean(2)
+        assert (len(z) * (means**2).mean(1) < stats.chi2.isf(1e-5, bins)).all()

@@ -54,17 +54,6 @@ def test_no_bias_shows_in_a_long_sample(pvalues, name):
     assert pvalues(name, 50_000, 3).min() > 1e-3
 
 
-def test_no_bias_shows_in_a_long_sample_of_censored_times():
-    found = []
-    for seed in range(4):
-        rng = np.random.default_rng(seed)
-        z = rng.standard_normal((60_000, 2))
-        scale = np.exp(z.mean(1))
-        x, y = rng.exponential(scale), scale * rng.weibull(2, len(z))
-        found.append(mcc_test(np.minimum(x, 3), np.minimum(y, 2.5), z).pvalue)
-    assert stats.combine_pvalues(found).pvalue > 0.005
-
-
 @pytest.mark.parametrize("name", ["all_discrete", "staircase_d3", "sawtooth"])
 def test_level_with_few_rows_to_a_cell_or_a_step(pvalues, name):
     assert np.mean(pvalues(name, 100, 200) <= 0.05) <= 0.05 + 3.5 * error(0.05, 200)
