@@ -79,7 +79,7 @@ def _product_sums(x: Floats, y: Floats, batch: _Batch) -> tuple[Floats, Floats, 
     """The sums (M,) of the products, their covariance (M, M) within components, and |p|^4 (G,)."""
     n, size = x.shape[1], batch.member.shape[1]
     sums, covariance, fourth = np.zeros(size), np.zeros((size, size)), np.zeros(len(batch.places))
-    buffer = np.empty((size, min(n, CHUNK // 4)))
+    buffer = np.empty((size, min(n, CHUNK if size <= BATCH else CHUNK // 4)))
     for rows in chunks(n, buffer.shape[1]):
         a, b = x[:, None, rows], y[:, rows]
         p = buffer[:, : b.shape[1]]
