@@ -9,6 +9,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from tabulating import RESULTS, markdown
 from threadpoolctl import threadpool_limits
 
 import pycimcc
@@ -36,10 +37,7 @@ def together(frame, z):
     return pycimcc.mcc_tests(data=frame, given=z)
 
 
-def main():
-    warnings.simplefilter("ignore", pycimcc.PycimccWarning)
-    print("| n | columns of Z | 190 calls of `mcc_test` | `mcc_tests` | ratio |")
-    print("|--:|--:|--:|--:|--:|")
+def rows():
     for n, d in CASES:
         rng = np.random.default_rng([n, d])
         z = pd.DataFrame(rng.normal(size=(n, d))).add_prefix("z")
@@ -47,7 +45,20 @@ def main():
         frame = pd.DataFrame(effects + rng.normal(size=effects.shape), columns=COLUMNS).join(z)
         with threadpool_limits(1):
             apart, shared = (seconds(way, frame, list(z)) for way in (separately, together))
-        print(f"| {n:,} | {d} | {apart:.2f} s | {shared:.2f} s | {shared / apart:.2f} |")
+        yield {
+            "n": f"{n:,}",
+            "columns of Z": d,
+            "190 calls of `mcc_test`": f"{apart:.2f} s",
+            "`mcc_tests`": f"{shared:.2f} s",
+            "ratio": f"{shared / apart:.2f}",
+        }
+
+
+def main():
+    warnings.simplefilter("ignore", pycimcc.PycimccWarning)
+    text = markdown(list(rows()))
+    print(text)
+    (RESULTS / "many_tests.md").write_text(text)
 
 
 if __name__ == "__main__":
