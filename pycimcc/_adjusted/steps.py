@@ -6,14 +6,13 @@ The searches take the `residual` (n,) of a regression and its orthonormal `basis
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from pycimcc._adjusted.axis import NumericAxis
 from pycimcc._adjusted.terms import Proposal
-from pycimcc._columns import Floats
+from pycimcc._columns import Floats, Indices
 
 # A staircase has at most this many steps, and this many rows for each.
 MAX_STEPS, ROWS_PER_STEP = 12, 10
@@ -41,7 +40,7 @@ def best_staircase(residual: Floats, basis: Floats, axes: Sequence[NumericAxis])
     """Steps along any of `axes`, added one by one while they might still pay."""
     n = len(residual)
     order, allowed = np.array([a.order for a in axes]), np.array([_splits(a) for a in axes])
-    norms = np.arange(1.0, n + 1) - [np.square(basis[:, o].cumsum(1)).sum(0) for o in order]
+    norms = np.array([_step_norms(basis, rows)[0][1:] for rows in order])
     price, rank, left = STEP_PRICE * np.log(n * len(axes)), len(basis), residual
     best, steps = Steps(-np.inf, basis[:0]), []
     for k in range(1, min(MAX_STEPS, n // ROWS_PER_STEP) + 1):
@@ -90,16 +89,28 @@ def best_corner(residual: Floats, basis: Floats, first: NumericAxis, second: Num
 
 def _cut(residual: Floats, basis: Floats, axis: NumericAxis, other: Floats) -> tuple[float, Floats]:
     """The step along `axis` that makes the best quadrant with the step `other`, and its gain."""
-    table = np.concatenate([np.ones((1, len(other))), residual[None], basis])[:, axis.order]
-    gains = np.zeros(len(other))
-    for side, above in product((other, 1 - other), (False, True)):
-        sums = (table * side[axis.order]).cumsum(1)
-        if above:
-            sums = sums[:, -1:] - sums
-        norms = sums[0] - np.einsum("kn,kn->n", sums[2:], sums[2:])
-        gains = np.maximum(gains, sums[1] ** 2 / np.maximum(norms, INSIDE))
+    gains, inside = np.zeros(len(other)), other[axis.order] > 0
+    for side in (inside, ~inside):
+        rows = axis.order[side]
+        below, above = _step_norms(basis, rows)
+        sums = np.concatenate([[0.0], residual[rows].cumsum()])
+        best = np.maximum(
+            sums**2 / np.maximum(below, INSIDE), (sums[-1] - sums) ** 2 / np.maximum(above, INSIDE)
+        )
+        gains = np.maximum(gains, best[side.cumsum()])
     gains *= _splits(axis)
     return float(gains.max()), _above(axis, _best(gains))
+
+
+def _step_norms(basis: Floats, rows: Indices) -> tuple[Floats, Floats]:
+    """What `basis` leaves of the indicator of the first j of m `rows`, and of that of the rest.
+
+    Both are squared norms, (m + 1,).
+    """
+    sums, counts = np.zeros((len(basis), len(rows) + 1)), np.arange(len(rows) + 1.0)
+    basis.take(rows, 1).cumsum(1, out=sums[:, 1:])
+    squares = np.einsum("km,km->m", sums, sums)
+    return counts - squares, counts[::-1] - (squares[-1] - 2 * sums[:, -1] @ sums + squares)
 
 
 def _chi_square(residual: Floats, remaining: Floats, rank: float) -> float:
