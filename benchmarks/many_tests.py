@@ -4,25 +4,22 @@ python benchmarks/many_tests.py
 """
 
 import time
-import warnings
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from tabulating import RESULTS, markdown
-from threadpoolctl import threadpool_limits
+from tabulating import run_tables
 
 import pycimcc
 
 COLUMNS = [f"v{j}" for j in range(20)]
 CASES = (500, 1), (500, 3), (5000, 1), (5000, 3)
-REPEATS = 3
 
 
-def seconds(function, *arguments):
+def seconds(runs, function, *arguments):
     """The least processor time of a few runs."""
     times = []
-    for _ in range(REPEATS):
+    for _ in range(runs):
         start = time.process_time()
         function(*arguments)
         times.append(time.process_time() - start)
@@ -37,14 +34,13 @@ def together(frame, z):
     return pycimcc.mcc_tests(data=frame, given=z)
 
 
-def rows():
+def sharing(runs):
     for n, d in CASES:
         rng = np.random.default_rng([n, d])
         z = pd.DataFrame(rng.normal(size=(n, d))).add_prefix("z")
         effects = np.tanh(z.to_numpy() @ rng.normal(size=(d, len(COLUMNS))))
         frame = pd.DataFrame(effects + rng.normal(size=effects.shape), columns=COLUMNS).join(z)
-        with threadpool_limits(1):
-            apart, shared = (seconds(way, frame, list(z)) for way in (separately, together))
+        apart, shared = (seconds(runs, way, frame, list(z)) for way in (separately, together))
         yield {
             "n": f"{n:,}",
             "columns of Z": d,
@@ -54,12 +50,5 @@ def rows():
         }
 
 
-def main():
-    warnings.simplefilter("ignore", pycimcc.PycimccWarning)
-    text = markdown(list(rows()))
-    print(text)
-    (RESULTS / "many_tests.md").write_text(text)
-
-
 if __name__ == "__main__":
-    main()
+    run_tables("many_tests", __doc__, {sharing: 3})
