@@ -3,27 +3,17 @@
 python benchmarks/many_tests.py
 """
 
-import time
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from tabulating import run_tables
+from tabulating import run_tables, seconds
 
 import pycimcc
 
 COLUMNS = [f"v{j}" for j in range(20)]
 CASES = (500, 1), (500, 3), (5000, 1), (5000, 3)
-
-
-def seconds(runs, function, *arguments):
-    """The least processor time of a few runs."""
-    times = []
-    for _ in range(runs):
-        start = time.process_time()
-        function(*arguments)
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def separately(frame, z):
@@ -40,7 +30,9 @@ def sharing(runs):
         z = pd.DataFrame(rng.normal(size=(n, d))).add_prefix("z")
         effects = np.tanh(z.to_numpy() @ rng.normal(size=(d, len(COLUMNS))))
         frame = pd.DataFrame(effects + rng.normal(size=effects.shape), columns=COLUMNS).join(z)
-        apart, shared = (seconds(runs, way, frame, list(z)) for way in (separately, together))
+        apart, shared = (
+            seconds(partial(way, frame, list(z)), runs) for way in (separately, together)
+        )
         yield {
             "n": f"{n:,}",
             "columns of Z": d,

@@ -6,7 +6,6 @@ python benchmarks/published.py coverage --runs 50     # one table, quickly
 Each table is also written to results/published_<table>.md.
 """
 
-import time
 import tracemalloc
 import zlib
 from functools import partial
@@ -15,7 +14,7 @@ import numpy as np
 import paper_models
 import scenarios
 from scipy.special import ndtr
-from tabulating import rate, run_tables
+from tabulating import rate, run_tables, seconds
 from tqdm import trange
 
 from pycimcc import hellinger_test, huang_test, maximal_correlation
@@ -28,16 +27,6 @@ POINTS = np.array([-1.28, -0.52, 0.0, 0.52, 1.28])
 def generators(name, n, runs):
     for run in trange(runs, desc=f"{name} n={n}", leave=False, disable=None):
         yield np.random.default_rng([zlib.crc32(name.encode()), n, run])
-
-
-def seconds(call, runs):
-    """The least processor time of several runs, which other jobs disturb less than the clock."""
-    times = []
-    for _ in range(runs):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def megabytes(call):

@@ -1,6 +1,7 @@
 """The command line and the Markdown output of benchmarks that are lists of tables."""
 
 import argparse
+import time
 import warnings
 from pathlib import Path
 
@@ -20,6 +21,16 @@ def standard_error(share, runs):
 def rate(events):
     """The share of true values, and its standard error."""
     return f"{np.mean(events):.3f} ({standard_error(np.mean(events), len(events)):.3f})"
+
+
+def seconds(call, runs):
+    """The least processor time of several runs, which other jobs disturb less than the clock."""
+    times = []
+    for _ in range(runs):
+        start = time.process_time()
+        call()
+        times.append(time.process_time() - start)
+    return min(times)
 
 
 def markdown(rows):
