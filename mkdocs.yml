@@ -18,6 +18,7 @@ plugins:
             docstring_style: numpy
             docstring_section_style: list
             heading_level: 3
+            inherited_members: true
             members_order: source
             show_bases: false
             show_root_heading: true

@@ -13,11 +13,11 @@ import paper_models as paper
 from tabulating import rate, run_tables, standard_error
 from tqdm import trange
 
-from pycimcc._hellinger import hellinger_test
-from pycimcc._huang import huang_test
 from pycimcc._measure import maximal_correlation
-from pycimcc._spacing import null_model_terms, smallest_accepted_spacing
-from pycimcc._tuning import s1_bandwidth
+from pycimcc._published.hellinger import hellinger_test
+from pycimcc._published.huang import huang_test
+from pycimcc._published.huang.spacing import null_model_terms, smallest_accepted_spacing
+from pycimcc._published.tuning import s1_bandwidth
 
 LEVEL = 0.05
 # The paper takes 1,000. With 199 the level is as exact, and the table takes a fifth as long.

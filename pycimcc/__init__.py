@@ -3,18 +3,21 @@
 import importlib
 from types import ModuleType
 
-from pycimcc._diagnostics import Diagnostics, Variable
-from pycimcc._errors import DegenerateWarning, InputError, PycimccWarning, ReliabilityWarning
-from pycimcc._granger import granger_test
-from pycimcc._hellinger import hellinger_test
-from pycimcc._huang import huang_test
+from pycimcc import stored as stored
+from pycimcc._base.errors import DegenerateWarning, InputError, PycimccWarning, ReliabilityWarning
 from pycimcc._many import mcc_tests, plot_tests
-from pycimcc._mcc import mcc_test
-from pycimcc._measure import MaximalCorrelation, maximal_correlation
-from pycimcc._null import NullLaw
-from pycimcc._result import CITestResult, Dependence
-from pycimcc._spacing import select_spacing
-from pycimcc._tuning import s1_bandwidth
+from pycimcc._mcc.granger import granger_test
+from pycimcc._mcc.procedure import mcc_test
+from pycimcc._measure import maximal_correlation
+from pycimcc._published.hellinger import hellinger_test
+from pycimcc._published.huang import huang_test
+from pycimcc._published.huang.spacing import select_spacing
+from pycimcc._published.tuning import s1_bandwidth
+from pycimcc._results.diagnostics import Diagnostics, Variable
+from pycimcc._results.measure import MaximalCorrelation
+from pycimcc._results.null_laws import NullLaw
+from pycimcc._results.records import Dependence
+from pycimcc._results.result import CITestResult
 
 __version__ = "0.1.0"
 

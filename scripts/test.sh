@@ -26,6 +26,9 @@ step "ruff"
 .venv/bin/ruff check .
 .venv/bin/ruff format --check --exclude '*.md' .
 
+step "Imports"
+.venv/bin/lint-imports --no-cache
+
 step "mypy"
 .venv/bin/mypy
 

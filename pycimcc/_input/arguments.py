@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pycimcc._columns import Column, Sample
-from pycimcc._errors import InputError
+from pycimcc._base.columns import Column, Sample
+from pycimcc._base.errors import InputError
 from pycimcc._input.formula import read_formula
 from pycimcc._input.sample import MIN_ROWS, check_lengths, make_sample
 from pycimcc._input.tables import Table, is_table

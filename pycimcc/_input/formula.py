@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pycimcc._columns import Column
-from pycimcc._errors import InputError
+from pycimcc._base.columns import Column
+from pycimcc._base.errors import InputError
 from pycimcc._input.tables import Table
 from pycimcc._input.vectors import read_vector
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from pycimcc._errors import InputError
+from pycimcc._base.errors import InputError
 
 T = TypeVar("T")
 

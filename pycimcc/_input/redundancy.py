@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pycimcc._columns import Column, Floats
+from pycimcc._base.columns import Column, Floats
 
 EPSILON = float(np.finfo(np.float64).eps)
 # A linear relation is exact when it holds on every row to this share of a typical deviation.

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pycimcc._columns import Column, Sample
-from pycimcc._errors import InputError
+from pycimcc._base.columns import Column, Sample
+from pycimcc._base.errors import InputError
 from pycimcc._input.options import check_choice
 from pycimcc._input.redundancy import drop_redundant
 from pycimcc._input.text import tidy_label

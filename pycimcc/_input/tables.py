@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pycimcc._columns import Column
-from pycimcc._errors import InputError
+from pycimcc._base.columns import Column
+from pycimcc._base.errors import InputError
 from pycimcc._input.options import suggest
 from pycimcc._input.vectors import library_of, read_vector
 

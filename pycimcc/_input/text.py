@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from pycimcc._errors import InputError
+from pycimcc._base.errors import InputError
 
 # "10 mg" and "20 mg" are plausible labels. More such values than this are measurements.
 MAX_LABELS_WITH_UNITS = 12

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pycimcc._columns import Column, Floats
-from pycimcc._errors import InputError
+from pycimcc._base.columns import Column, Floats
+from pycimcc._base.errors import InputError
 from pycimcc._input.text import refuse_disguised_numbers, tidy_label
 
 # Doubles hold every integer up to this one.

@@ -8,10 +8,10 @@ import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pycimcc._errors import InputError
-from pycimcc._extras import require
+from pycimcc._base.errors import InputError
+from pycimcc._base.extras import require
 from pycimcc._many.hypotheses import Hypothesis
-from pycimcc._runner import Runner
+from pycimcc._many.runner import Runner
 
 # More batches balance the load and move the progress bar; fewer share more work.
 BATCHES_PER_WORKER = 4

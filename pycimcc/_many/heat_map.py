@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from pycimcc._errors import InputError
+from pycimcc._base.errors import InputError
 from pycimcc._input import check_choice
-from pycimcc._present.plot import literal, new_figure
+from pycimcc._results.figures.canvas import literal, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from pycimcc._columns import Column
-from pycimcc._errors import InputError
+from pycimcc._base.columns import Column
+from pycimcc._base.errors import InputError
 from pycimcc._input import read_variables
 from pycimcc._input.formula import parse_formula
 from pycimcc._input.tables import Table

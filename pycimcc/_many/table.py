@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pycimcc._diagnostics import warn
-from pycimcc._errors import InputError, PycimccWarning, ReliabilityWarning
+from pycimcc._base.errors import InputError, PycimccWarning, ReliabilityWarning
+from pycimcc._base.warning import warn
 from pycimcc._input import check_choice, check_fraction, check_integer
 from pycimcc._input.sample import MISSING
 from pycimcc._input.tables import Table, is_table
 from pycimcc._many.execute import run_all
 from pycimcc._many.hypotheses import REST, all_pairs, read_hypothesis
-from pycimcc._runner import CACHE_BYTES, Runner
+from pycimcc._many.runner import CACHE_BYTES, Runner
 
 ADJUSTMENTS = (
     *("holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel"),

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from pycimcc._columns import Floats, Sample
-from pycimcc._kernels import GAUSSIAN, Kernel
-from pycimcc._unit import Transform
-from pycimcc._windows import Space, Windows, grid_windows, windows_at
+from pycimcc._base.columns import Floats, Sample
+from pycimcc._local.kernels import GAUSSIAN, Kernel
+from pycimcc._local.unit_scale import Transform
+from pycimcc._local.windows import Space, Windows, grid_windows, windows_at
 
 # The default points run between these quantiles; further out a window is one-sided.
 FIRST_POINT, LAST_POINT = 0.05, 0.95

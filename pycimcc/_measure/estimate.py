@@ -7,25 +7,26 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from pycimcc._adjusted.pair import adjust_for_z
-from pycimcc._band import root_mean_square
-from pycimcc._basis import Basis, expand
-from pycimcc._columns import Floats, Sample
-from pycimcc._determined import without_determined
-from pycimcc._diagnostics import diagnose, warn
-from pycimcc._doubts import window_doubts
-from pycimcc._errors import DegenerateWarning, InputError, ReliabilityWarning
+from pycimcc._base.columns import Floats, Sample
+from pycimcc._base.errors import DegenerateWarning, InputError, ReliabilityWarning
+from pycimcc._base.warning import warn
 from pycimcc._input import check_choice, check_fraction, check_integer, read_sample
-from pycimcc._kernels import KERNELS, KernelName
-from pycimcc._local import FUNCTION_COLUMNS, LOCAL_COLUMNS, build_table, point_columns
-from pycimcc._local_fit import Side, local_fit
-from pycimcc._local_tables import estimate_columns, function_columns, readings
+from pycimcc._input.determined import without_determined
+from pycimcc._input.points import read_points
+from pycimcc._input.tuning_options import check_bandwidth
+from pycimcc._local.analysis import Side, local_fit
+from pycimcc._local.band import root_mean_square
+from pycimcc._local.basis import Basis, expand
+from pycimcc._local.doubts import window_doubts
+from pycimcc._local.estimates import estimate_columns, function_columns, readings
+from pycimcc._local.kernels import KERNELS, KernelName
+from pycimcc._local.unit_scale import Transform
+from pycimcc._local.windows import Windows
+from pycimcc._mcc.pair import adjust_for_z
 from pycimcc._measure.defaults import measure_windows, spline_size
-from pycimcc._measure.result import MaximalCorrelation
-from pycimcc._points import read_points
-from pycimcc._shared_options import check_bandwidth
-from pycimcc._unit import Transform
-from pycimcc._windows import Windows
+from pycimcc._results.diagnostics import diagnose
+from pycimcc._results.measure import MaximalCorrelation
+from pycimcc._results.tables import FUNCTION_COLUMNS, LOCAL_COLUMNS, build_table, point_columns
 
 METHOD = "Maximal nonlinear conditional correlation"
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pycimcc._columns import Column
-from pycimcc._diagnostics import warn
-from pycimcc._errors import DegenerateWarning, ReliabilityWarning
-from pycimcc._result import CITestResult
-from pycimcc._runner import Runner
+from pycimcc._base.columns import Column
+from pycimcc._base.errors import DegenerateWarning, ReliabilityWarning
+from pycimcc._base.warning import warn
+from pycimcc._many.runner import Runner
+from pycimcc._results.result import CITestResult
 
 
 class HostedRunner:

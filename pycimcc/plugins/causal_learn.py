@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from pycimcc import __version__
-from pycimcc._errors import InputError
-from pycimcc._extras import require
+from pycimcc._base.errors import InputError
+from pycimcc._base.extras import require
 from pycimcc._input import check_integer
 from pycimcc._input.vectors import read_vector
-from pycimcc._runner import CACHE_BYTES
+from pycimcc._many.runner import CACHE_BYTES
 from pycimcc.plugins._hosted import HostedRunner
 
 require("causallearn", "This plug-in", package="causal-learn")

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from pycimcc._input.tables import Table
-from pycimcc._runner import CACHE_BYTES
+from pycimcc._many.runner import CACHE_BYTES
 from pycimcc.plugins._hosted import HostedRunner
 
 __all__ = ["MCCTest"]

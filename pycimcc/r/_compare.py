@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pycimcc._columns import Column, Sample
-from pycimcc._errors import InputError
+from pycimcc._base.columns import Column, Sample
+from pycimcc._base.errors import InputError
 from pycimcc._input import read_sample
 from pycimcc.r._convert import read_r
 from pycimcc.r._rows import (

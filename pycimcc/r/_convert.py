@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from pycimcc._errors import InputError
-from pycimcc._result import CITestResult
+from pycimcc._base.errors import InputError
+from pycimcc._results.result import CITestResult
 from pycimcc.r._session import call_r, is_r_object, to_python
 from pycimcc.r._wire import decode_frame
 

@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 
 import pycimcc
-from pycimcc._errors import DegenerateWarning, InputError, PycimccWarning, ReliabilityWarning
+from pycimcc._base.errors import DegenerateWarning, InputError, PycimccWarning, ReliabilityWarning
 from pycimcc._input import read_sample
 from pycimcc._input.options import suggest
-from pycimcc._plain import to_plain
+from pycimcc._results.plain import to_plain
 from pycimcc.r._rows import OWN_TESTS, check_seed, own_row, select_tests
 from pycimcc.r._wire import LazyTable, Wire, decode_column, decode_option, encode_sample
 

@@ -10,8 +10,8 @@ from numbers import Real
 from typing import Any
 
 import pycimcc
-from pycimcc._columns import Sample
-from pycimcc._errors import InputError
+from pycimcc._base.columns import Sample
+from pycimcc._base.errors import InputError
 from pycimcc._input import check_choice, check_integer
 
 # The rows above which each test takes many seconds, and runs only when it is asked for by name.

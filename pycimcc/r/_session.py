@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pycimcc._errors import InputError
+from pycimcc._base.errors import InputError
 from pycimcc.r._requirement import r_version, rpy2_requirement
 
 # A wheel holds a copy of the R package's sources. A checkout holds only the originals.

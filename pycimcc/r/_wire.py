@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pycimcc._columns import Column, Floats, Sample
-from pycimcc._diagnostics import warn
-from pycimcc._errors import InputError, PycimccWarning
+from pycimcc._base.columns import Column, Floats, Sample
+from pycimcc._base.errors import InputError, PycimccWarning
+from pycimcc._base.warning import warn
 from pycimcc._input.text import MAX_LABELS_WITH_UNITS
 from pycimcc._input.vectors import DateColumn, read_vector
 

@@ -1,0 +1,1 @@
+"""What every other part uses: clean columns, errors, and optional imports."""

@@ -1,0 +1,69 @@
+"""Increasing maps from a column's own units to [0, 1], where bases and windows are defined."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from pycimcc._base.columns import Column, Floats
+from pycimcc._base.errors import InputError
+
+Transform = Literal["rank", "normal", "none"]
+
+
+class UnitScale(NamedTuple):
+    """A column's `values` (n,) on [0, 1], the map, its inverse, and the domain of the map."""
+
+    values: Floats
+    forward: Callable[[Floats], Floats]
+    inverse: Callable[[Floats], Floats]
+    domain: tuple[float, float]
+
+
+def unit_scale(column: Column, transform: Transform) -> UnitScale:
+    """Put a column on [0, 1]. Ordered levels have no units, so they are always ranked."""
+    if transform == "rank" or column.levels:
+        return _rank_scale(column.values)
+    if transform == "normal":
+        return _normal_scale(column.values)
+    low, high = column.values.min(), column.values.max()
+    if low < 0 or high > 1:
+        raise InputError(
+            f'transform="none" needs values in [0, 1], but {column.name!r} runs from {low:.6g} '
+            f'to {high:.6g}. Rescale it, or use transform="rank" or "normal".'
+        )
+    return UnitScale(column.values, np.asarray, np.asarray, (0.0, 1.0))
+
+
+def location_and_spread(values: Floats) -> tuple[float, float]:
+    """Mean and standard deviation of (n,) values in any units. A constant has spread 1."""
+    mean = float(values.mean())
+    reach = float(np.abs(values - mean).max()) or 1.0
+    return mean, reach * float(((values - mean) / reach).std()) or 1.0
+
+
+def _rank_scale(values: Floats) -> UnitScale:
+    """(midrank - 1/2) / n, and straight lines between the observed values."""
+    distinct, position, counts = np.unique(values, return_inverse=True, return_counts=True)
+    ranks = (np.cumsum(counts) - counts / 2) / len(values)
+    return UnitScale(
+        ranks[position],
+        lambda v: np.interp(v, distinct, ranks),
+        lambda u: np.interp(u, ranks, distinct),
+        (distinct[0], distinct[-1]),
+    )
+
+
+def _normal_scale(values: Floats) -> UnitScale:
+    """Phi of the standardised values."""
+    mean, spread = location_and_spread(values)
+
+    def forward(v: Floats) -> Floats:
+        return np.asarray(ndtr((v - mean) / spread))
+
+    return UnitScale(
+        forward(values), forward, lambda u: mean + spread * ndtri(u), (-np.inf, np.inf)
+    )

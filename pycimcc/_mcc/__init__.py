@@ -1,0 +1,1 @@
+"""The default test, in the steps of docs/method.md."""

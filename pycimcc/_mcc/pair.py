@@ -1,0 +1,79 @@
+"""X and Y, each regressed on Z."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import NamedTuple, Protocol, TypeVar
+
+from pycimcc._base.columns import Column, Sample
+from pycimcc._base.errors import InputError
+from pycimcc._input import is_constant
+from pycimcc._input.determined import determined_by, without_determined
+from pycimcc._mcc.residuals import Fit, fit_column, join
+from pycimcc._regression.conditioning import Conditioning
+
+# A column is checked for being a function of Z only if Z leaves less than this share of it.
+SUSPECT_SHARE = 0.01
+# The rows must outnumber the columns and categories of Z by this many.
+MIN_FREEDOM = 10
+
+
+class Sized(Protocol):
+    @property
+    def nbytes(self) -> int: ...
+
+
+T = TypeVar("T", bound=Sized)
+
+
+class Sharing:
+    """How tests on the same columns share their work. This base class shares none."""
+
+    def key(self, column: Column) -> Hashable:
+        return None
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        return make()
+
+
+class Pair(NamedTuple):
+    """The `sample` less the columns that Z fixes, its fitted sides, and how columns were read."""
+
+    sample: Sample
+    x: Fit
+    y: Fit
+    z: Conditioning
+    readings: dict[Column, str]
+
+
+def adjust_for_z(sample: Sample, cache: Sharing | None = None) -> Pair | str:
+    """Regress X and Y on Z. If nothing is left of one of them, return the reason."""
+    _check_rows(sample)
+    work = cache or Sharing()
+    z_key = sample.nobs, *map(work.key, sample.z)
+    z = work.get(z_key, partial(Conditioning, sample.z, sample.nobs))
+    fits: dict[Column, Fit] = {}
+
+    def fixed(column: Column, given: tuple[Column, ...]) -> str | None:
+        if is_constant(column):
+            return "constant"
+        fit = fits[column] = work.get((z_key, work.key(column)), partial(fit_column, column, z))
+        if not fit.sizes[0]:
+            return "fitted exactly by Z"
+        return determined_by(column, given) if fit.free < SUSPECT_SHARE else None
+
+    sample, reason = without_determined(sample, fixed)
+    if reason:
+        return reason
+    x, y = (join([fits[column] for column in side], z) for side in (sample.x, sample.y))
+    return Pair(sample, x, y, z, {column: fit.reading for column, fit in fits.items()})
+
+
+def _check_rows(sample: Sample) -> None:
+    functions = sum(len(c.levels) - 1 if c.kind == "categorical" else 1 for c in sample.z)
+    if sample.z and sample.nobs < (needed := 1 + functions + MIN_FREEDOM):
+        raise InputError(
+            f"Too few rows: the columns and categories of Z need at least {needed:,} complete "
+            f"rows, and there are {sample.nobs:,}. Use fewer columns in Z, or merge categories."
+        )

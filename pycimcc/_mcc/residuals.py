@@ -1,0 +1,193 @@
+"""X or Y given Z: residual scores, uncorrelated and of unit variance."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate, combinations
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
+
+from pycimcc._base.columns import Column, Floats, Indices
+from pycimcc._mcc.scores import EXACT_FIT, CategoryScorer, NumberScorer, Scores
+from pycimcc._regression.conditioning import Conditioning
+from pycimcc._regression.model import Model
+from pycimcc._regression.span import Span, chunks, inner
+
+BLOCKS = ("trend", "spread", "shape", "marginal")
+# The scores whose residuals are scanned. Later ones are only paired with the other side's trend.
+SCANNED_ADJUSTED, SCANNED_OTHER = 2, 4
+# An unadjusted score beyond the trend is kept only if Z leaves this share of its variance.
+MIN_RESIDUAL_SHARE = 0.4
+# A score is dropped if the scores before it leave less than this share of its variance.
+MIN_NEW_SHARE = 1e-3
+# The block "curved" takes this many scores after each column's trend, and this many in all.
+CURVED, MAX_CURVED = 3, 6
+# Products are taken among this many first columns of a vector.
+CROSSED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Residual `scores` (k, n) in BLOCKS of `sizes`, and the `span` that they were regressed on.
+
+    `leverage` is the diagonal of the hat matrix, and `variance` is the fitted variance given Z,
+    with mean one; each is (n,), or (1,) if constant. `added` names the terms that the regression
+    gained, `unfitted` is the worth of one that it had no room for, and `free` is the share of the
+    column's variance that it left.
+    """
+
+    scores: Floats
+    sizes: tuple[int, ...]
+    span: Span
+    leverage: Floats
+    variance: Floats
+    reading: str
+    added: tuple[str, ...]
+    unfitted: float
+    free: float
+
+    def block(self, name: str) -> Floats:
+        """The scores of one of BLOCKS, or "curved": the first spread and shape scores."""
+        return self.scores[block_rows(self.sizes)[name]]
+
+    @property
+    def nbytes(self) -> int:
+        """About the memory held, with what the span adds to that of Z."""
+        rows = len(self.scores) + 2 + sum(self.span.ranks[2:])
+        return 8 * (rows * int(self.scores.shape[1]) + self.span.weights.size) + 2000
+
+
+@lru_cache(maxsize=256)
+def block_rows(sizes: tuple[int, ...]) -> dict[str, slice]:
+    """Where each block lies among the scores."""
+    edges = [0, *accumulate(sizes)]
+    rows = {name: slice(edges[k], edges[k + 1]) for k, name in enumerate(BLOCKS)}
+    curved = min(CURVED * max(sizes[1], 1), MAX_CURVED, sizes[1] + sizes[2])
+    return rows | {"curved": slice(edges[1], edges[1] + curved)}
+
+
+def fit_column(column: Column, z: Conditioning) -> Fit:
+    """Score a column that is not constant, and regress the scores on Z until nothing is missed."""
+    scorer = CategoryScorer(column) if column.kind == "categorical" else NumberScorer(column)
+    model = Model(z, continuous=scorer.reading == "continuous")
+    while True:
+        target = model.link(scorer.target(model.span))
+        span = model.linked
+        scores = scorer.scores(span, target)
+        gram, free = _residualise(scores.values, span)
+        usable = _usable(scores, free)
+        scanned = _scanned(scores, usable, free, span.rank)
+        if not len(scanned) or not model.grow(target.values, scores.values[scanned]):
+            break
+        del scores  # The next round needs its memory.
+    values, sizes = _orthonormalise(scores, gram, usable)
+    constant_variance = scores.adjusted or not sizes[0]
+    return Fit(
+        scores=values,
+        sizes=sizes,
+        span=span,
+        leverage=span.leverage,
+        variance=np.ones(1) if constant_variance else _fitted_variance(values[: sizes[0]], span),
+        reading=scorer.reading,
+        added=tuple(model.added),
+        unfitted=model.unfitted,
+        free=min(scores.free, float(free[: scores.sizes[0]].max())),
+    )
+
+
+def join(fits: Sequence[Fit], z: Conditioning) -> Fit:
+    """The columns of a vector as one. Their scores alternate, lowest half-wave first.
+
+    Products of the first columns join the marginal block, so that an interaction is seen.
+    """
+    if len(fits) == 1:
+        return fits[0]
+    crossed = np.array([a.scores[0] * b.scores[0] for a, b in combinations(fits[:CROSSED], 2)])
+    z.span.remove_from(crossed)
+    blocks = []
+    for name in BLOCKS:
+        parts = [fit.block(name) for fit in fits] + [crossed] * (name == "marginal")
+        order = np.argsort(np.concatenate([np.arange(len(part)) for part in parts]), kind="stable")
+        values = np.concatenate(parts)[order]
+        weights, _ = _gram_schmidt(values @ values.T / z.n, np.arange(len(values)))
+        blocks.append(weights @ values)
+    return Fit(
+        scores=np.concatenate(blocks),
+        sizes=tuple(map(len, blocks)),
+        span=fits[0].span,
+        leverage=np.mean(np.broadcast_arrays(*(fit.leverage for fit in fits)), axis=0),
+        variance=np.mean(np.broadcast_arrays(*(fit.variance for fit in fits)), axis=0),
+        reading="vector",
+        added=sum((fit.added for fit in fits), ()),
+        unfitted=max(fit.unfitted for fit in fits),
+        free=min(fit.free for fit in fits),
+    )
+
+
+def _residualise(values: Floats, span: Span) -> tuple[Floats, Floats]:
+    """Regress `values` (k, n) in place. Return their covariance and the share left of each."""
+    n = values.shape[1]
+    means = values.sum(1) / n
+    explained = np.maximum((span.remove_from(values) ** 2).sum(1) / n - means**2, 0)
+    gram = inner(values, values) / n
+    return gram, gram.diagonal() / (gram.diagonal() + explained + EXACT_FIT**2)
+
+
+def _usable(scores: Scores, free: Floats) -> Indices:
+    """The scores to keep, given the share `free` (k,) of their variance that Z leaves."""
+    usable = free > EXACT_FIT
+    unadjusted = sum(scores.sizes[:3]) if scores.adjusted else scores.sizes[0]
+    usable[unadjusted:] = free[unadjusted:] > MIN_RESIDUAL_SHARE
+    return np.flatnonzero(usable & usable[: scores.sizes[0]].any())
+
+
+def _scanned(scores: Scores, usable: Indices, free: Floats, rank: int) -> Indices:
+    """The scores to scan. Adjusted shapes seldom follow Z, but do in censored or mixed data."""
+    n, shapes = scores.values.shape[1], usable[SCANNED_ADJUSTED:SCANNED_OTHER]
+    follow_z = (n * (1 - free[shapes]) > 2 * rank + n**0.5 / 2).any()
+    return usable[: SCANNED_ADJUSTED if scores.adjusted and not follow_z else SCANNED_OTHER]
+
+
+def _fitted_variance(trend: Floats, span: Span) -> Floats:
+    """The variance (n,) of the `trend` scores given Z, scaled to mean one."""
+    squares = np.einsum("kn,kn->n", trend, trend)
+    variance = np.maximum(span.evaluate(span.coefficients(squares[None]))[0], 0)
+    return np.asarray(variance / variance.mean())
+
+
+def _orthonormalise(scores: Scores, gram: Floats, rows: Indices) -> tuple[Floats, tuple[int, ...]]:
+    """The scores `rows` made orthonormal in their own memory, and the new sizes of the blocks.
+
+    Marginal scores are made orthogonal to the trend only: where Z explains little, they repeat
+    the spread and shape scores.
+    """
+    edges = [0, *accumulate(scores.sizes)]
+    weights, kept = _gram_schmidt(gram, rows[rows < edges[3]])
+    if (marginal := rows[rows >= edges[3]]).size:
+        more, more_kept = _gram_schmidt(gram, np.concatenate([[0], marginal]))
+        weights, kept = np.concatenate([weights, more[1:]]), np.concatenate([kept, more_kept[1:]])
+    values = scores.values
+    for chunk in chunks(values.shape[1]):
+        values[: len(kept), chunk] = weights @ values[:, chunk]
+    ends = kept.searchsorted(edges)
+    return values[: len(kept)], tuple((ends[1:] - ends[:-1]).tolist())
+
+
+def _gram_schmidt(gram: Floats, rows: Indices) -> tuple[Floats, Indices]:
+    """Weights (kept, k) that make the functions `rows` orthonormal in turn, and the rows kept."""
+    while len(rows):
+        block = gram[rows[:, None], rows]
+        root, failed = dpotrf(block, lower=True)
+        weak = root.diagonal() ** 2 <= MIN_NEW_SHARE * block.diagonal() + EXACT_FIT**1.5
+        if failed:
+            weak[failed - 1] = True
+        if not weak.any():
+            break
+        rows = np.delete(rows, weak.argmax())
+    weights = np.zeros((len(rows), len(gram)))
+    if len(rows):
+        weights[:, rows] = dtrtri(root, lower=True)[0]
+    return weights, rows

@@ -1,1 +1,0 @@
-"""Summaries and figures of results. Nothing here computes a statistic."""

@@ -1,0 +1,1 @@
+"""Regression on Z. Nothing here knows of tests."""

@@ -1,0 +1,74 @@
+"""What all figures share: the grid of panels, axes for dates and categories, and safe text."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pycimcc._base.extras import require
+from pycimcc._results.diagnostics import Variable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+Panel = Callable[["Axes"], None]
+
+PANEL_INCHES = 4.4, 3.4
+# Beyond these counts a figure is too crowded to read; the strongest are kept.
+MAX_CURVES = 5
+MAX_TICKS = 15
+
+
+def draw_panels(panels: Sequence[Panel], title: str) -> Figure:
+    """A figure with the panels in rows of up to three."""
+    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    rows = math.ceil(len(panels) / columns)
+    figure = new_figure(PANEL_INCHES[0] * columns, PANEL_INCHES[1] * rows + 0.3)
+    for position, panel in enumerate(panels, start=1):
+        axes = figure.add_subplot(rows, columns, position)
+        axes.spines[["top", "right"]].set_visible(False)
+        panel(axes)
+    lines = textwrap.wrap(title, 42 * columns, max_lines=2, placeholder=" ...")
+    figure.suptitle("\n".join(literal(line, len(line)) for line in lines))
+    return figure
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """An empty pyplot figure of this size in inches."""
+    pyplot = require("matplotlib.pyplot", "Plotting")
+    figure: Figure = pyplot.figure(figsize=(width, height), layout="constrained")
+    return figure
+
+
+def literal(text: str, limit: int = 40) -> str:
+    """The caller's text, shortened, and safe from being typeset as mathematics."""
+    short = text if len(text) <= limit else text[: limit - 1] + "\u2026"
+    return short.replace("$", r"\$")
+
+
+def draw_message(axes: Axes, text: str) -> None:
+    lines = textwrap.wrap(text, 45)
+    axes.text(0.5, 0.5, "\n".join(literal(line, 45) for line in lines), ha="center", va="center")
+    axes.set_axis_off()
+
+
+def coordinates(values: pd.Series, variable: Variable) -> Any:
+    numbers = values.to_numpy(dtype=float)
+    return (numbers * 86400).astype("datetime64[s]") if variable.is_date else numbers
+
+
+def label_x(axes: Axes, variable: Variable) -> None:
+    axes.set_xlabel(literal(variable.name))
+    if variable.levels:
+        ticks = range(0, len(variable.levels), math.ceil(len(variable.levels) / MAX_TICKS))
+        axes.set_xticks(ticks, [literal(variable.levels[tick], 15) for tick in ticks])
+        axes.set_xlim(-0.5, len(variable.levels) - 0.5)
+    if variable.is_date or sum(len(level) + 1 for level in variable.levels) > 35:
+        for label in axes.get_xticklabels():
+            label.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
