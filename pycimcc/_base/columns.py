@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +33,57 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
+class Rows:
+    """What the `n` stored rows stand for.
+
+    `weights` (n,) are positive. If `counted`, each is a whole number of independent rows.
+    Otherwise they are sampling weights, with mean one. `groups` (n,) numbers from 0, with no
+    gaps, the sets of rows that may depend on each other.
+    """
+
+    n: int
+    weights: Floats | None = None
+    counted: bool = False
+    groups: Indices | None = None
+
+    @cached_property
+    def total(self) -> float:
+        """The sum of the weights: the rows that counts stand for, and otherwise n."""
+        return float(self.n if self.weights is None or not self.counted else self.weights.sum())
+
+    @cached_property
+    def effective(self) -> float:
+        """As many equally weighted rows would give a mean the same variance (Kish)."""
+        if self.weights is None or self.counted:
+            return self.total
+        return float(self.n**2 / (self.weights @ self.weights))
+
+    @cached_property
+    def n_groups(self) -> int | None:
+        return None if self.groups is None else int(self.groups.max()) + 1
+
+    @property
+    def independent(self) -> bool:
+        """Whether the rows, once counts are expanded, are a simple random sample."""
+        return self.groups is None and (self.weights is None or self.counted)
+
+    def weigh(self, values: Floats) -> Floats:
+        """`values` (..., n) times the weights. Without weights it is the same array."""
+        return values if self.weights is None else values * self.weights
+
+    def mean(self, values: Floats) -> Any:
+        """The weighted mean of `values` (..., n) over the rows."""
+        return (values.sum(-1) if self.weights is None else values @ self.weights) / self.total
+
+    def group_sums(self, values: Floats) -> Floats:
+        """The weighted sums (m, G) of `values` (m, n) in each group, or in each row if none."""
+        weighted = self.weigh(values)
+        if self.groups is None:
+            return weighted
+        return np.array([np.bincount(self.groups, each) for each in weighted], float)
+
+
+@dataclass(frozen=True, eq=False)
 class Sample:
     """The complete rows of X, Y and Z, with Z free of constant and collinear columns."""
 
@@ -40,10 +92,17 @@ class Sample:
     z: tuple[Column, ...]
     n_dropped: int = 0
     notes: tuple[str, ...] = ()
+    design: Rows | None = None
 
     @property
     def nobs(self) -> int:
+        """The number of stored rows."""
         return len(self.x[0].values)
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The `design`, or plain rows if there is none."""
+        return self.design or Rows(self.nobs)
 
 
 def has_at_most(values: Floats, count: int) -> bool:

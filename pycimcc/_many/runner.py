@@ -10,7 +10,7 @@ from pycimcc._base.columns import Column
 from pycimcc._base.warning import silenced
 from pycimcc._input import check_integer, make_sample
 from pycimcc._many.cache import WorkCache
-from pycimcc._mcc.procedure import MIN_ROWS, run_mcc
+from pycimcc._mcc.run import MIN_ROWS, run_mcc
 from pycimcc._results.result import CITestResult
 
 # Enough for twenty columns given one Z at 100,000 rows, and small beside a laptop's memory.

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pycimcc._base.columns import Sample
+from pycimcc._mcc.pair import Pair
 from pycimcc._mcc.residuals import Fit
 from pycimcc._regression.conditioning import Conditioning
 from pycimcc._regression.model import SURE_WORTH
@@ -15,15 +15,14 @@ from pycimcc._regression.model import SURE_WORTH
 # The standard scores that X and Y must both pass: the lower one if their misfit is large enough
 # to make half of the effect that was found.
 SUGGESTIVE, CONCLUSIVE = 2.0, 4.0
-# A product of autocorrelations above this raises a 5% level to 6.5%.
-SERIAL_PRODUCT = 0.06
 
 # A cached fit meets many partners, and is examined once.
 _SEEN: WeakKeyDictionary[Fit, tuple[float, float]] = WeakKeyDictionary()
 
 
-def fit_doubts(x: Fit, y: Fit, z: Conditioning, effect: float) -> Iterator[str]:
+def fit_doubts(pair: Pair, effect: float) -> Iterator[str]:
     """The errors of the two regressions enter as a product, so one good fit is enough."""
+    x, y, z = pair.x, pair.y, pair.z
     remedy = (
         "What they share of Z can pass for dependence, so the p-value may be too small. Add the "
         "missing function of Z as a column of Z, use fewer columns, or collect more rows."
@@ -38,20 +37,6 @@ def fit_doubts(x: Fit, y: Fit, z: Conditioning, effect: float) -> Iterator[str]:
                 "The regressions of X and Y on Z fit poorly: rows that are close in Z have "
                 f"similar residuals. {remedy}"
             )
-
-
-def order_doubts(x: Fit, y: Fit, sample: Sample) -> Iterator[str]:
-    """The test takes the rows to be independent. Rows sorted by X or Y say nothing about that."""
-    a, b = (fit.scores[0, 1:] @ fit.scores[0, :-1] / fit.scores.shape[1] for fit in (x, y))
-    if a * b > SERIAL_PRODUCT and min(abs(a), abs(b)) > 3 / np.sqrt(sample.nobs):
-        steps = [np.diff(column.values) for column in (*sample.x, *sample.y)]
-        if not all(step.min() < 0 < step.max() for step in steps):
-            return
-        yield (
-            f"Successive rows have correlated residuals ({a:.2f} in X, {b:.2f} in Y). If the rows "
-            "are a time series or come in groups, the p-value is too small: add the time or the "
-            "group to Z, or use granger_test. If they were only sorted, nothing is wrong."
-        )
 
 
 def _alike_neighbours(fit: Fit, z: Conditioning) -> tuple[float, float]:

@@ -11,7 +11,7 @@ import numpy as np
 from pycimcc._base.columns import Column
 from pycimcc._base.errors import InputError
 from pycimcc._input import check_integer, make_sample, read_variables
-from pycimcc._mcc.procedure import MIN_ROWS, run_mcc
+from pycimcc._mcc.run import MIN_ROWS, run_mcc
 from pycimcc._results.result import CITestResult
 
 METHOD = "Nonlinear Granger causality test"

@@ -11,6 +11,7 @@ from pycimcc._base.errors import InputError
 from pycimcc._input import is_constant
 from pycimcc._input.determined import determined_by, without_determined
 from pycimcc._mcc.residuals import Fit, fit_column, join
+from pycimcc._mcc.windows import Windows
 from pycimcc._regression.conditioning import Conditioning
 
 # A column is checked for being a function of Z only if Z leaves less than this share of it.
@@ -45,6 +46,10 @@ class Pair(NamedTuple):
     y: Fit
     z: Conditioning
     readings: dict[Column, str]
+
+    @property
+    def windows(self) -> Windows:
+        return self.z
 
 
 def adjust_for_z(sample: Sample, cache: Sharing | None = None) -> Pair | str:

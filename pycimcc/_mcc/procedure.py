@@ -2,33 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
 
-from pycimcc._base.columns import Sample
 from pycimcc._input import read_sample
-from pycimcc._mcc.combination import LandauNull, combine
-from pycimcc._mcc.components import gather
-from pycimcc._mcc.doubts import fit_doubts, order_doubts
-from pycimcc._mcc.finding import strongest
-from pycimcc._mcc.global_window import global_parts
-from pycimcc._mcc.local_tables import LocalAnalysis, describe
-from pycimcc._mcc.local_windows import local_parts
-from pycimcc._mcc.null_law import (
-    leverage_factor,
-    log_pvalues,
-    serial_factors,
-    variance_factors,
-)
-from pycimcc._mcc.pair import Sharing, adjust_for_z
-from pycimcc._mcc.residuals import Fit
-from pycimcc._results.result import CITestResult, degenerate_result, make_result
-
-METHOD = "Adjusted maximal conditional correlation test"
-# Fewer rows are refused, and the level has been measured from the second number on.
-MIN_ROWS, MEASURED_ROWS = 20, 50
-# A poor fit can only make a p-value too small, so larger ones than this are not examined.
-EXAMINED_PVALUE = 0.1
+from pycimcc._mcc.run import MIN_ROWS, run_mcc
+from pycimcc._results.result import CITestResult
 
 
 def mcc_test(
@@ -81,57 +59,3 @@ def mcc_test(
     (True, 'spread')
     """
     return run_mcc(read_sample(x, y, z, data=data, missing=missing, min_rows=MIN_ROWS))
-
-
-def run_mcc(
-    sample: Sample,
-    cache: Sharing | None = None,
-    *,
-    serial: bool = False,
-    method: str = METHOD,
-    hypothesis: str | None = None,
-    doubts: Iterable[str] = (),
-) -> CITestResult:
-    """The test on clean columns. With `serial`, the rows are a stationary series in time order."""
-    pair = adjust_for_z(sample, cache)
-    if isinstance(pair, str):
-        return degenerate_result(sample, method, pair, hypothesis=hypothesis)
-    sample, x, y, z, readings = pair
-    n = sample.nobs
-
-    components, moments = gather([*global_parts(x, y), *local_parts(x, y, z)], n)
-    factors = variance_factors(components, moments, n) * leverage_factor(x, y, n)
-    if serial:
-        factors *= serial_factors(components, x, y)
-    statistic, null = combine(log_pvalues(moments, factors), moments.weight), LandauNull()
-    finding = strongest(components, moments, factors, n)
-
-    doubts = list(doubts)
-    if n < MEASURED_ROWS:
-        doubts.append(f"There are only {n} rows, and the level is known from {MEASURED_ROWS} on.")
-    if null.sf(statistic) < EXAMINED_PVALUE:
-        doubts += [
-            *fit_doubts(x, y, z, finding.effect),
-            *(() if serial else order_doubts(x, y, sample)),
-        ]
-    analysis = LocalAnalysis(sample, x, y, finding.component)
-    return make_result(
-        sample,
-        method=method,
-        hypothesis=hypothesis,
-        statistic=statistic,
-        null=null,
-        effect_size=finding.effect,
-        local=analysis.local,
-        functions=analysis.functions,
-        dependence=describe(finding.component, sample.z, x, y, z),
-        doubts=doubts,
-        read_as=readings,
-        tuning={"components": len(components), "regression_x": _size(x), "regression_y": _size(y)},
-    )
-
-
-def _size(fit: Fit) -> str:
-    """The number of functions of Z, and the kinds of term that the scans added."""
-    added = f" (added: {', '.join(sorted(set(fit.added)))})" if fit.added else ""
-    return f"{fit.span.rank} terms{added}"

@@ -54,6 +54,12 @@ class Fit:
         return self.scores[block_rows(self.sizes)[name]]
 
     @property
+    def description(self) -> str:
+        """The number of functions of Z, and the kinds of term that the searches added."""
+        added = f" (added: {', '.join(sorted(set(self.added)))})" if self.added else ""
+        return f"{self.span.rank} terms{added}"
+
+    @property
     def nbytes(self) -> int:
         """About the memory held, with what the span adds to that of Z."""
         rows = len(self.scores) + 2 + sum(self.span.ranks[2:])

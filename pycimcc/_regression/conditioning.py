@@ -140,6 +140,15 @@ class Conditioning:
             table[: len(axis.waves)] = axis.waves
         return waves
 
+    @property
+    def cells(self) -> list[Indices]:
+        """Each row's cell along each axis."""
+        return [axis.cells for axis in self.axes]
+
+    @property
+    def unordered(self) -> tuple[bool, ...]:
+        return tuple(isinstance(axis, CategoryAxis) for axis in self.axes)
+
     @cached_property
     def trends(self) -> Floats:
         """The first contrast of each axis at the rows, (d, n)."""
