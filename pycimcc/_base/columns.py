@@ -85,7 +85,10 @@ class Rows:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The complete rows of X, Y and Z, with Z free of constant and collinear columns."""
+    """The complete rows of X, Y and Z, with Z free of constant and collinear columns.
+
+    `doubts` are the reasons to distrust a result that were found in reading the data.
+    """
 
     x: tuple[Column, ...]
     y: tuple[Column, ...]
@@ -93,6 +96,7 @@ class Sample:
     n_dropped: int = 0
     notes: tuple[str, ...] = ()
     design: Rows | None = None
+    doubts: tuple[str, ...] = ()
 
     @property
     def nobs(self) -> int:

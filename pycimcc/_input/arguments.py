@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, KeysView, Set
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pycimcc._base.columns import Column, Sample
 from pycimcc._base.errors import InputError
+from pycimcc._input.design import Design, read_design
 from pycimcc._input.formula import read_formula
 from pycimcc._input.sample import MIN_ROWS, check_lengths, make_sample
-from pycimcc._input.tables import Table, is_table
+from pycimcc._input.tables import Table, as_table, is_table
 from pycimcc._input.vectors import library_of, read_vector
 
 Columns = tuple[Column, ...]
 Indexes = dict[str, pd.Index]
+
+
+class Call(NamedTuple):
+    """The columns of X, Y and Z and the design, of one length and with NaN for missing values."""
+
+    x: Columns
+    y: Columns
+    z: Columns
+    design: Design
 
 
 def read_sample(
@@ -27,9 +37,12 @@ def read_sample(
     data: Any = None,
     missing: str = "drop",
     min_rows: int = MIN_ROWS,
+    **options: Any,
 ) -> Sample:
-    """Read the data arguments of a test and keep the complete rows."""
-    return make_sample(*read_variables(x, y, z, data=data), missing=missing, min_rows=min_rows)
+    """Read the data arguments of a test and keep the complete rows. See `read_call`."""
+    return make_sample(
+        *read_call(x, y, z, data=data, **options), missing=missing, min_rows=min_rows
+    )
 
 
 def read_variables(
@@ -40,16 +53,35 @@ def read_variables(
     data: Any = None,
     roles: tuple[str, str, str] = ("x", "y", "z"),
 ) -> tuple[Columns, Columns, Columns]:
-    """The columns of X, Y and Z, of one length and with NaN for missing values.
+    """The columns of X, Y and Z, for a call that has no design."""
+    return read_call(x, y, z, data=data, roles=roles)[:3]
 
-    `roles` are the names of the three arguments, for errors and for columns without a name.
+
+def read_call(
+    x: Any,
+    y: Any = None,
+    z: Any = None,
+    *,
+    data: Any = None,
+    groups: Any = None,
+    freq_weights: Any = None,
+    weights: Any = None,
+    roles: tuple[str, str, str] = ("x", "y", "z"),
+) -> Call:
+    """Read the data arguments of a test.
+
+    `roles` are the names of the first three, for errors and for columns without a name.
     """
     is_formula = isinstance(x, str) and "~" in x
     if is_formula and data is None and z is None and is_table(y):
         data, y = y, None
-    # A `Table` passes through, so that many tests convert each column once.
-    table = data if data is None or isinstance(data, Table) else Table(data)
+    table = as_table(data)
     indexes: Indexes = {}
+    design = read_design(
+        table, groups=groups, freq_weights=freq_weights, weights=weights, indexes=indexes
+    )
+    if table is None and design.weights is not None:
+        x, y, z = (_cell_labels(value, len(design.weights.values)) for value in (x, y, z))
     if is_formula and (y is None or table is None or x not in table):
         if table is None or y is not None or z is not None:
             raise InputError(
@@ -63,9 +95,15 @@ def read_variables(
         )
     else:
         xs, ys, zs = (_read(v, r, table, indexes) for v, r in zip((x, y, z), roles, strict=True))
-    _check_indexes(indexes, table)
-    check_lengths(xs, ys, zs, roles)
-    return xs, ys, zs
+    check_indexes(indexes, table)
+    check_lengths(xs, ys, zs, roles, design)
+    return Call(xs, ys, zs, design)
+
+
+def _cell_labels(value: Any, cells: int) -> Any:
+    """A short list of text is taken for column names, unless it has one label for each count."""
+    is_list = isinstance(value, list | tuple) and len(value) == cells
+    return np.array(value, object) if is_list and all(isinstance(v, str) for v in value) else value
 
 
 def _read(value: Any, role: str, table: Table | None, indexes: Indexes) -> Columns:
@@ -176,7 +214,7 @@ def _not_data(value: object, role: str) -> str:
     )
 
 
-def _check_indexes(indexes: Indexes, table: Table | None) -> None:
+def check_indexes(indexes: Indexes, table: Table | None) -> None:
     """Rows are matched by position, which would be wrong for Series labelled differently."""
     named = [*(table.indexes.items() if table else ()), *indexes.items()]
     for name, index in named[1:]:

@@ -51,7 +51,7 @@ def read_formula(formula: str, table: Table) -> tuple[tuple[Column, ...], ...]:
     def columns(term: Term) -> list[Column]:
         if term.text != _REST:
             return [read[term]]
-        return [table.column(label) for label in table.labels if str(label) not in used]
+        return [table.column(label) for label in table.variables if str(label) not in used]
 
     return tuple(tuple(column for term in side for column in columns(term)) for side in sides)
 

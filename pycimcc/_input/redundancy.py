@@ -31,15 +31,25 @@ def _is_flat(a: float, b: float) -> bool:
     return bool(abs(a - b) <= 2 * EPSILON * max(abs(a), abs(b)))
 
 
-def drop_redundant(z: Sequence[Column]) -> tuple[tuple[Column, ...], tuple[str, ...]]:
-    """The columns to keep, and a note for each of the others."""
+def drop_redundant(
+    z: Sequence[Column], total: float | None = None
+) -> tuple[tuple[Column, ...], tuple[str, ...]]:
+    """The columns to keep, and a note for each of the others.
+
+    `total` is the number of rows that counts stand for.
+    """
     reasons = {column: "it is constant" for column in z if is_constant(column)}
     for column in reversed(z):
         others = (c for c in z if c.kind == "categorical" and c is not column and c not in reasons)
         if column not in reasons and (by := next((c for c in others if _fixes(c, column)), None)):
             reasons[column] = f"it is fixed by {by.name!r}"
     numeric = [column for column in z if column.kind != "categorical" and column not in reasons]
-    if len(numeric) > 1 and not _clearly_independent(numeric):
+    # With hardly more rows than columns, any column is a combination of others by accident.
+    if (
+        numeric
+        and 1 < len(numeric) < (total or len(z[0].values)) - 1
+        and not _clearly_independent(numeric)
+    ):
         reasons.update(_linear_combinations(numeric))
     notes = (f"Dropped {c.name!r} from Z: {reasons[c]}." for c in z if c in reasons)
     return tuple(column for column in z if column not in reasons), tuple(notes)
@@ -69,8 +79,6 @@ def _clearly_independent(columns: Sequence[Column]) -> bool:
 
 def _linear_combinations(columns: Sequence[Column]) -> dict[Column, str]:
     """The columns that are affine functions of earlier ones, with the reason for each."""
-    if len(columns) >= len(columns[0].values) - 1:
-        return {}  # With so few rows any column is a combination of others, by accident.
     scaled, rounding = zip(*(_standardise(column.values) for column in columns), strict=True)
     design = np.array([np.ones_like(scaled[0]), *scaled]).T
     # Scaling rows keeps exact relations, and stops one shared outlier from imitating one.

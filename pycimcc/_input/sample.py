@@ -9,6 +9,7 @@ import numpy as np
 
 from pycimcc._base.columns import Column, Sample
 from pycimcc._base.errors import InputError
+from pycimcc._input.design import PLAIN, Design
 from pycimcc._input.options import check_choice
 from pycimcc._input.redundancy import drop_redundant
 from pycimcc._input.text import tidy_label
@@ -26,25 +27,30 @@ def make_sample(
     x_cols: Sequence[Column],
     y_cols: Sequence[Column],
     z_cols: Sequence[Column],
+    design: Design = PLAIN,
     *,
     missing: str = "drop",
     min_rows: int = MIN_ROWS,
 ) -> Sample:
-    """Drop incomplete rows, unused levels, and the columns of Z that add nothing."""
+    """Drop rows that are incomplete or weigh nothing, unused levels, and what Z repeats.
+
+    Wherever rows are counted, one with a count stands for that many.
+    """
     check_choice("missing", missing, MISSING)
-    check_lengths(x_cols, y_cols, z_cols)
+    check_lengths(x_cols, y_cols, z_cols, design=design)
     columns = [*x_cols, *y_cols, *z_cols]
-    total = len(columns[0].values)
-    gaps = _gaps(columns)
+    if design.weights is not None and not design.weights.values.all():
+        columns, design = _take(columns, design, design.weights.values != 0)
+    total = _count_rows(columns, design)
+    gaps = _gaps([*columns, *design.columns.values()])
     if gaps and missing == "raise":
         raise InputError(
             f'Values are missing in {_count_gaps(gaps)}. Fill them in, or pass missing="drop" '
             "to leave those rows out."
         )
     if gaps:
-        complete = ~np.logical_or.reduce([gap for _, gap in gaps])
-        columns = [replace(column, values=column.values[complete]) for column in columns]
-    n = len(columns[0].values)
+        columns, design = _take(columns, design, ~np.logical_or.reduce([gap for _, gap in gaps]))
+    n = _count_rows(columns, design)
     if n < min_rows:
         why = f" of {total:,} (values are missing in {_count_gaps(gaps)})" if gaps else ""
         remedy = "Leave out the columns with most gaps" if gaps else "Pass more observations"
@@ -52,11 +58,23 @@ def make_sample(
             f"Too few rows: the test needs at least {min_rows:,} complete rows and has "
             f"{n:,}{why}. {remedy}."
         )
-    columns = [c if c.kind == "numeric" else _with_used_levels(c) for c in columns]
+    columns = [c if c.kind == "numeric" else _with_used_levels(c, n) for c in columns]
     p, q = len(x_cols), len(y_cols)
-    z, notes = drop_redundant(_with_distinct_names(columns[p + q :]))
+    z, notes = drop_redundant(_with_distinct_names(columns[p + q :]), n)
     x, y = _with_distinct_names(columns[:p]), _with_distinct_names(columns[p : p + q])
-    return Sample(x, y, z, n_dropped=total - n, notes=(*notes, *_label_notes((*x, *y, *z))))
+    notes = (*notes, *_label_notes((*x, *y, *z)))
+    return Sample(x, y, z, n_dropped=total - n, notes=notes, design=design.rows())
+
+
+def _take(columns: list[Column], design: Design, rows: np.ndarray) -> tuple[list[Column], Design]:
+    return [replace(column, values=column.values[rows]) for column in columns], design.take(rows)
+
+
+def _count_rows(columns: Sequence[Column], design: Design) -> int:
+    """A row whose count is missing counts once."""
+    if design.weights is None or not design.counted:
+        return len(columns[0].values)
+    return int(np.nan_to_num(design.weights.values, nan=1).sum())
 
 
 def check_lengths(
@@ -64,13 +82,15 @@ def check_lengths(
     y_cols: Sequence[Column],
     z_cols: Sequence[Column],
     roles: tuple[str, str, str] = ("x", "y", "z"),
+    design: Design = PLAIN,
 ) -> None:
     """Raise unless X and Y have columns and all columns have one length."""
     for role, columns in zip(roles, (x_cols, y_cols), strict=False):
         if not columns:
             raise InputError(f"{role} is empty. Pass at least one column of values.")
     n = len(x_cols[0].values)
-    for role, columns in zip(roles, (x_cols, y_cols, z_cols), strict=True):
+    options = [(option, [column]) for option, column in design.columns.items()]
+    for role, columns in (*zip(roles, (x_cols, y_cols, z_cols), strict=True), *options):
         for column in columns:
             if len(column.values) != n:
                 name = role if column.name == role else f"{role} (column {column.name!r})"
@@ -95,10 +115,10 @@ def _count_gaps(gaps: list[tuple[str, np.ndarray]]) -> str:
     return ", ".join(f"{name!r}: {gap.sum():,}" for name, gap in gaps)
 
 
-def _with_used_levels(column: Column) -> Column:
+def _with_used_levels(column: Column, n: int) -> Column:
     codes = column.values.astype(np.intp)
     used = np.bincount(codes, minlength=len(column.levels)) > 0
-    count, n = int(used.sum()), len(codes)
+    count = int(used.sum())
     if column.kind == "categorical" and 2 * count > n:
         raise InputError(
             f"Column {column.name!r} has {count:,} categories in {n:,} rows, such as "

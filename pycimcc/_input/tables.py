@@ -42,6 +42,13 @@ class Table:
         self._read: dict[tuple[int, bool], Column] = {}
         # The distinct indexes of the pandas columns read so far, to be checked against each other.
         self.indexes: dict[str, pd.Index] = {}
+        # The names of the columns that describe the rows, such as weights, and are no variables.
+        self.set_aside: set[str] = set()
+
+    @property
+    def variables(self) -> list[Hashable]:
+        """The labels that "." stands for."""
+        return [label for label in self.labels if str(label) not in self.set_aside]
 
     def __contains__(self, label: object) -> bool:
         return bool(self._positions(label))
@@ -93,6 +100,11 @@ class Table:
         if any(str(each).startswith("Unnamed: ") for each in self.labels[1:]):
             return message + " The file may have lines above its header (skiprows=)."
         return message
+
+
+def as_table(data: Any) -> Table | None:
+    """A `Table` passes through, so that many tests convert each column once."""
+    return data if data is None or isinstance(data, Table) else Table(data)
 
 
 def _labels_and_getter(data: Any) -> tuple[list[Hashable], Callable[[int], Any]]:

@@ -5,22 +5,24 @@ from __future__ import annotations
 import copy
 import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from pycimcc._base.errors import InputError
 from pycimcc._base.extras import require
 from pycimcc._many.hypotheses import Hypothesis
-from pycimcc._many.runner import Runner
+from pycimcc._results.result import CITestResult
 
 # More batches balance the load and move the progress bar; fewer share more work.
 BATCHES_PER_WORKER = 4
 
 Row = dict[str, Any]
+# It is copied for each batch, and pickled for other processes.
+Test = Callable[..., CITestResult]
 
 
 def run_all(
-    hypotheses: Sequence[Hypothesis], runner: Runner, *, n_jobs: int | None, progress: bool
+    hypotheses: Sequence[Hypothesis], runner: Test, *, n_jobs: int | None, progress: bool
 ) -> list[Row]:
     """One row for each hypothesis, in their order."""
     order = sorted(range(len(hypotheses)), key=lambda i: hypotheses[i].names[2])
@@ -32,7 +34,7 @@ def run_all(
     return [by_position[i] for i in range(len(order))]
 
 
-def _rows(hypotheses: Sequence[Hypothesis], runner: Runner, n_jobs: int | None) -> Iterator[Row]:
+def _rows(hypotheses: Sequence[Hypothesis], runner: Test, n_jobs: int | None) -> Iterator[Row]:
     # None defers to joblib.parallel_config, which cannot be in force unless joblib is loaded.
     serial = n_jobs == 1 or (n_jobs is None and "joblib" not in sys.modules)
     joblib: Any = None if serial else require("joblib", "n_jobs")
@@ -40,24 +42,25 @@ def _rows(hypotheses: Sequence[Hypothesis], runner: Runner, n_jobs: int | None) 
     if not hypotheses or serial or (n_jobs is None and workers == 1):
         return (_run_one(hypothesis, runner) for hypothesis in hypotheses)
     size = math.ceil(len(hypotheses) / (BATCHES_PER_WORKER * max(workers, 1)))
-    batches = joblib.Parallel(n_jobs=n_jobs, batch_size=1, return_as="generator")(
+    streams = joblib.parallel.get_active_backend()[0].supports_return_generator
+    batches = joblib.Parallel(n_jobs, batch_size=1, return_as="generator" if streams else "list")(
         joblib.delayed(_run_batch)(hypotheses[start : start + size], runner)
         for start in range(0, len(hypotheses), size)
     )
     return (row for batch in batches for row in batch)
 
 
-def _run_batch(hypotheses: Sequence[Hypothesis], runner: Runner) -> list[Row]:
+def _run_batch(hypotheses: Sequence[Hypothesis], runner: Test) -> list[Row]:
     own = copy.copy(runner)  # Threads would otherwise queue for one cache.
     return [_run_one(hypothesis, own) for hypothesis in hypotheses]
 
 
-def _run_one(hypothesis: Hypothesis, runner: Runner) -> Row:
+def _run_one(hypothesis: Hypothesis, runner: Test) -> Row:
     row: Row = dict(zip("xyz", hypothesis.names, strict=True))
     if hypothesis.error:
         return row | {"error": hypothesis.error}
     try:
-        result = runner(*hypothesis.columns)
+        result = runner(*hypothesis.arguments)
     except InputError as error:
         return row | {"error": str(error)}
     except Exception as error:  # One failure, of whatever kind, must not lose the other rows.

@@ -6,24 +6,25 @@ from collections.abc import Hashable, Iterable
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from pycimcc._base.columns import Column
 from pycimcc._base.errors import InputError
 from pycimcc._input import read_variables
+from pycimcc._input.design import PLAIN, Design
 from pycimcc._input.formula import parse_formula
+from pycimcc._input.sample import check_lengths
 from pycimcc._input.tables import Table
 
 REST = "."
 
 
 class Hypothesis(NamedTuple):
-    """The `names` of X, Y and Z, and their `columns` or the `error` that reading them gave."""
+    """The `names` of X, Y and Z, and the `arguments` of their test or the `error` in reading."""
 
     names: tuple[str, ...]
-    columns: tuple[tuple[Column, ...], ...] = ()
+    arguments: tuple[Any, ...] = ()
     error: str = ""
 
 
-def read_hypothesis(written: Any, table: Table) -> Hypothesis:
+def read_hypothesis(written: Any, table: Table, design: Design = PLAIN) -> Hypothesis:
     """Read a formula, or a tuple (x, y) or (x, y, z) of column names."""
     names: tuple[str, ...] = (str(written), "", "")
     try:
@@ -38,9 +39,11 @@ def read_hypothesis(written: Any, table: Table) -> Hypothesis:
                 'A hypothesis is a formula such as "y ~ x | z", or a tuple (x, y) or (x, y, z) of '
                 f"column names, not {written!r}."
             )
+        check_lengths(*columns, design=design)
     except InputError as error:
         return Hypothesis(names, error=str(error))
-    return Hypothesis(tuple(_join(column.name for column in side) for side in columns), columns)
+    names = tuple(_join(column.name for column in side) for side in columns)
+    return Hypothesis(names, (*columns, design))
 
 
 def all_pairs(table: Table, pairs: Any, given: Any) -> list[tuple[Any, Any, list[Any]]]:
@@ -51,7 +54,7 @@ def all_pairs(table: Table, pairs: Any, given: Any) -> list[tuple[Any, Any, list
     taken = {table.column(label).name for label in fixed}
     labels = [
         label
-        for label in dict.fromkeys(table.labels if pairs is None else _as_list(pairs))
+        for label in dict.fromkeys(table.variables if pairs is None else _as_list(pairs))
         if str(label) not in taken and label not in fixed
     ]
     if len(labels) < 2:

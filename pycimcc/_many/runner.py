@@ -9,6 +9,7 @@ from typing import Any
 from pycimcc._base.columns import Column
 from pycimcc._base.warning import silenced
 from pycimcc._input import check_integer, make_sample
+from pycimcc._input.design import PLAIN, Design
 from pycimcc._many.cache import WorkCache
 from pycimcc._mcc.run import MIN_ROWS, run_mcc
 from pycimcc._results.result import CITestResult
@@ -30,11 +31,17 @@ class Runner:
         self._lock = threading.Lock()
 
     def __call__(
-        self, x: Sequence[Column], y: Sequence[Column], z: Sequence[Column]
+        self,
+        x: Sequence[Column],
+        y: Sequence[Column],
+        z: Sequence[Column],
+        design: Design = PLAIN,
+        **options: Any,
     ) -> CITestResult:
-        sample = make_sample(x, y, z, missing=self._missing, min_rows=MIN_ROWS)
+        """The `options` are those of `run_mcc`."""
+        sample = make_sample(x, y, z, design, missing=self._missing, min_rows=MIN_ROWS)
         with self._lock, silenced():
-            return run_mcc(sample, self._cache)
+            return run_mcc(sample, self._cache, **options)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._cache_bytes, self._missing)

@@ -1,8 +1,8 @@
-"""`mcc_tests`: one row per hypothesis, with p-values adjusted for their number."""
+"""The table of many tests: one row per hypothesis, with p-values adjusted for their number."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,8 @@ import pandas as pd
 from pycimcc._base.errors import InputError, PycimccWarning, ReliabilityWarning
 from pycimcc._base.warning import warn
 from pycimcc._input import check_choice, check_fraction, check_integer
-from pycimcc._input.sample import MISSING
-from pycimcc._input.tables import Table, is_table
-from pycimcc._many.execute import run_all
-from pycimcc._many.hypotheses import REST, all_pairs, read_hypothesis
-from pycimcc._many.runner import CACHE_BYTES, Runner
+from pycimcc._many.execute import Test, run_all
+from pycimcc._many.hypotheses import Hypothesis
 
 ADJUSTMENTS = (
     *("holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel"),
@@ -26,103 +23,36 @@ _COLUMNS = (
     *("where", "kind", "warning", "error"),
 )
 _TEXT = ("where", "kind", "warning", "error")
+# The names that R's p.adjust gives to the same methods.
+_R_NAMES = {
+    "BH": "fdr_bh",
+    "fdr": "fdr_bh",
+    "BY": "fdr_by",
+    "hochberg": "simes-hochberg",
+    "none": None,
+}
 
 
-def mcc_tests(
-    hypotheses: Any = None,
-    data: Any = None,
+def tabulate_tests(
+    hypotheses: Sequence[Hypothesis],
+    test: Test,
     *,
-    pairs: Iterable[Any] | None = None,
-    given: Any = REST,
+    index: list[Any] | None = None,
     adjust: str | None = "holm-sidak",
     alpha: float = 0.05,
-    missing: str = "drop",
     n_jobs: int | None = None,
     progress: bool = False,
-    cache_bytes: int = CACHE_BYTES,
 ) -> pd.DataFrame:
-    """Run `mcc_test` for many hypotheses on one frame, and adjust the p-values.
-
-    Each test drops its own incomplete rows. Tests with the same Z share their work. A test that
-    fails gives a row with the reason, and the others go on.
-
-    Parameters
-    ----------
-    hypotheses : iterable or dict, optional
-        Formulas ``"y ~ x | z1 + z2"``, or tuples ``(x, y)`` or ``(x, y, z)`` of column names.
-        The keys of a dict label the rows. Leave it out to test every pair of columns.
-    data : DataFrame
-        A pandas, Polars or Arrow table, a dict of columns, or a 2-D array.
-    pairs : list, optional
-        Without `hypotheses`: the columns to pair. By default, all that are not in `given`.
-    given : name or list of names, default "."
-        Without `hypotheses`: the columns to condition on. ``"."`` stands for the other columns
-        of `pairs`, and ``[]`` gives unconditional tests.
-    adjust : str or None, default "holm-sidak"
-        A method of statsmodels' ``multipletests``, such as ``"holm"`` or ``"fdr_bh"``.
-    alpha : float, default 0.05
-        The level at which an adjusted p-value rejects.
-    missing : {"drop", "raise"}, default "drop"
-        With ``"raise"``, a test whose columns have missing values fails.
-    n_jobs : int, optional
-        The number of joblib workers; -1 uses all. By default one, unless a
-        ``joblib.parallel_config`` block sets it.
-    progress : bool, default False
-        Show a tqdm progress bar.
-    cache_bytes : int, default 512 MiB
-        The most memory that shared work may hold, in each worker.
-
-    Returns
-    -------
-    DataFrame
-        One row per hypothesis, in the order given: ``x``, ``y``, ``z``, ``statistic``,
-        ``pvalue``, ``pvalue_adjusted``, ``reject``, ``effect_size``, ``nobs``, ``where`` and
-        ``kind`` (of the strongest sign of dependence), ``warning`` and ``error``. A failed test
-        has no numbers and does not count in the adjustment.
-
-    See Also
-    --------
-    plot_tests : The heat map of this table.
-
-    Examples
-    --------
-    In a chain a -> b -> c, only a and c are independent given the rest.
-
-    >>> import numpy as np
-    >>> a, b, c = np.random.default_rng(0).normal(size=(3, 400)).cumsum(axis=0)
-    >>> table = mcc_tests(data={"a": a, "b": b, "c": c})
-    >>> table[["x", "y", "z", "reject"]]
-       x  y  z  reject
-    0  a  b  c    True
-    1  a  c  b   False
-    2  b  c  a    True
-    """
-    check_choice("adjust", adjust, ADJUSTMENTS)
-    check_choice("missing", missing, MISSING)
+    """Call `test` with the arguments of each hypothesis, and warn once of failures and doubts."""
+    check_choice("adjust", adjust, (*ADJUSTMENTS, *_R_NAMES))
+    method = _R_NAMES.get(str(adjust), adjust)
     alpha = check_fraction("alpha", alpha)
     if n_jobs is not None and (n_jobs := check_integer("n_jobs", n_jobs, minimum=-1024)) == 0:
         raise InputError("n_jobs must not be 0. Pass a number of workers, or -1 for all cores.")
-    if data is None and is_table(hypotheses) and not isinstance(hypotheses, Mapping):
-        hypotheses, data = None, hypotheses
-    if data is None:
-        raise InputError("mcc_tests needs the frame that holds the columns: pass data=.")
-    table = Table(data)
-    if hypotheses is None:
-        hypotheses = all_pairs(table, pairs, given)
-    elif pairs is not None or not (isinstance(given, str) and given == REST):
-        raise InputError("Pass either hypotheses, which name their own Z, or pairs and given.")
-    if isinstance(hypotheses, tuple) and any(isinstance(h, str) and h in table for h in hypotheses):
-        raise InputError(f"Put a single hypothesis in a list: [{hypotheses!r}].")
-    index = None
-    if isinstance(hypotheses, Mapping):
-        index, hypotheses = list(hypotheses), hypotheses.values()
-    elif isinstance(hypotheses, str):
-        hypotheses = [hypotheses]
-    read = [read_hypothesis(each, table) for each in hypotheses]
-    rows = run_all(read, Runner(cache_bytes, missing), n_jobs=n_jobs, progress=progress)
+    rows = run_all(hypotheses, test, n_jobs=n_jobs, progress=progress)
     blank = dict.fromkeys(_COLUMNS, np.nan) | dict.fromkeys(_TEXT, "") | {"nobs": 0}
     frame = pd.DataFrame([blank | row for row in rows], columns=list(_COLUMNS), index=index)
-    frame["pvalue_adjusted"] = _adjusted(frame["pvalue"].to_numpy(float), adjust, alpha)
+    frame["pvalue_adjusted"] = _adjusted(frame["pvalue"].to_numpy(float), method, alpha)
     frame["reject"] = frame["pvalue_adjusted"] <= alpha
     _warn_once(frame["error"], "failed", PycimccWarning)
     _warn_once(frame["warning"], "gave a warning", ReliabilityWarning)

@@ -10,7 +10,15 @@ from pycimcc._results.result import CITestResult
 
 
 def mcc_test(
-    x: Any, y: Any = None, z: Any = None, *, data: Any = None, missing: str = "drop"
+    x: Any,
+    y: Any = None,
+    z: Any = None,
+    *,
+    data: Any = None,
+    groups: Any = None,
+    freq_weights: Any = None,
+    weights: Any = None,
+    missing: str = "drop",
 ) -> CITestResult:
     """Test whether X and Y are independent given Z. It needs no tuning and no seed.
 
@@ -26,6 +34,14 @@ def mcc_test(
         The conditioning columns. Without them the test is of plain independence.
     data : frame, optional
         The table in which names are looked up.
+    groups : column name or array_like, optional
+        Labels of the units, such as patients or schools, within which rows may depend on each
+        other. The p-value then takes only the groups to be independent.
+    freq_weights : column name or array_like, optional
+        Counts: each row stands for this many independent rows, as in a contingency table.
+    weights : column name or array_like, optional
+        Sampling weights: the inverse chances of being sampled, on any scale. The hypothesis is
+        then about the population.
     missing : {"drop", "raise"}
         What to do with incomplete rows.
 
@@ -58,4 +74,5 @@ def mcc_test(
     >>> result.pvalue < 1e-6, result.dependence.kind
     (True, 'spread')
     """
-    return run_mcc(read_sample(x, y, z, data=data, missing=missing, min_rows=MIN_ROWS))
+    design = {"groups": groups, "freq_weights": freq_weights, "weights": weights}
+    return run_mcc(read_sample(x, y, z, data=data, missing=missing, min_rows=MIN_ROWS, **design))

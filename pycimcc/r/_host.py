@@ -23,7 +23,7 @@ from pycimcc.r._rows import OWN_TESTS, check_seed, own_row, select_tests
 from pycimcc.r._wire import LazyTable, Wire, decode_column, decode_option, encode_sample
 
 # Raised together with `protocol` in r_bridge/R/python.R when a request or a reply changes.
-PROTOCOL = 1
+PROTOCOL = 2
 
 _WARNING_KINDS: dict[type, str] = {
     ReliabilityWarning: "reliability",

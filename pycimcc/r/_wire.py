@@ -71,13 +71,21 @@ class LazyTable(Mapping[str, Column]):
 
 
 def decode_option(option: Wire) -> Any:
-    """A plain value, or points in Z as a dict of columns or an array."""
+    """A plain value, one column, or points in Z as a dict of columns or an array."""
+    if "column" in option:
+        wire = option["column"]
+        return _decode_groups(wire) if option["name"] == "groups" else decode_column(wire)
     if "columns" not in option:
         return option["value"]
     columns = [_as_pandas(wire) for wire in option["columns"]]
     if option["named"]:
         return {w["name"]: column for w, column in zip(option["columns"], columns, strict=True)}
     return np.asarray(columns[0]) if len(columns) == 1 else np.column_stack(columns)
+
+
+def _decode_groups(wire: Wire) -> Column:
+    """Any values are labels, also text that looks like numbers or dates."""
+    return read_vector(_as_pandas(wire), wire["name"], as_categories=True)
 
 
 def decode_frame(columns: Sequence[Wire]) -> pd.DataFrame:

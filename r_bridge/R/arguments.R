@@ -1,7 +1,9 @@
-# The data arguments of a default method become `sides`: named lists of columns x, y and z.
+# The data arguments of a default method become `sides`: named lists of columns x, y and z, and
+# the `design`.
 
 # `written` holds the three arguments as the caller wrote them, named as the function names them.
-read_arguments <- function(x, y, z, data, written) {
+# `given` comes from read_options().
+read_arguments <- function(x, y, z, data, written, given = NULL, keep_spacing = FALSE) {
   if (missing(y) || is.null(y)) {
     stop_input(
       "`", names(written)[2], "` is missing. Pass two variables, or a formula such as ",
@@ -18,7 +20,8 @@ read_arguments <- function(x, y, z, data, written) {
     }
     flatten_columns(value, label(written[[role]], role))
   }
-  check_sides(stats::setNames(Map(read, list(x, y, z), names(written)), c("x", "y", "z")))
+  sides <- stats::setNames(Map(read, list(x, y, z), names(written)), c("x", "y", "z"))
+  choose_rows(check_sides(sides), given$design, given$subset, NULL, keep_spacing)
 }
 
 # The caller's expression if it is short, as cor.test shows it.
@@ -28,12 +31,15 @@ label <- function(expression, role) {
 }
 
 as_data <- function(data) {
+  if (is_count_table(data)) {
+    return(table_margins(data))
+  }
   if (is.matrix(data)) {
     return(flatten_columns(data, "V"))
   }
   if (!is.null(data) && !is.list(data)) {
     stop_input(
-      "`data` must be a data frame, a list or a matrix, not an object of class ",
+      "`data` must be a data frame, a list, a matrix or a table, not an object of class ",
       quoted(class(data)[1]), ". To use a file, read it first, as with read.csv()."
     )
   }

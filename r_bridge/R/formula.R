@@ -2,30 +2,46 @@
 
 # `rows` is the unevaluated `subset`. With `keep_spacing`, for time series, no row is removed
 # from between two others, so that lags keep their meaning.
-read_formula <- function(formula, data, rows, na_action, keep_spacing = FALSE) {
+read_formula <- function(formula, data, rows, na_action, keep_spacing = FALSE, design = NULL) {
   data <- as_data(data)
   env <- environment(formula)
   read <- function(terms) concatenate(lapply(terms, read_term, data, env))
-  sides <- check_sides(lapply(formula_terms(formula, data), read))
-  frame <- as_frame(all_columns(sides))
-  if (!is.null(rows)) frame <- take_rows(frame, evaluate(rows, data, env), keep_spacing)
-  before <- nrow(frame)
-  if (!is.null(na_action)) {
-    acted <- match.fun(na_action)(frame)
-    if (!keep_spacing || nrow(acted) == before) frame <- acted
-  }
-  role <- factor(rep(names(sides), lengths(sides)), names(sides))
-  c(split(as.list(frame), role), n_dropped = before - nrow(frame))
+  sides <- check_sides(lapply(formula_terms(formula, data, design), read))
+  choose_rows(sides, design, if (!is.null(rows)) evaluate(rows, data, env), na_action, keep_spacing)
 }
 
-# The expressions of X, Y and Z. "." is every column of `data` that the formula does not name.
-formula_terms <- function(formula, data) {
+# The sides with their `design`, on the rows that `subset` and `na_action` leave.
+choose_rows <- function(sides, design, subset, na_action, keep_spacing) {
+  parts <- c(sides, design)
+  check_lengths(concatenate(parts))
+  role <- factor(rep(names(parts), lengths(parts)), names(parts))
+  frame <- as_frame(concatenate(parts))
+  if (!is.null(subset)) frame <- take_rows(frame, subset, keep_spacing, role %in% names(design))
+  size <- function(frame) {
+    counts <- unlist(frame[role == "freq_weights"], use.names = FALSE)
+    if (is.numeric(counts)) sum(as.double(replace(counts, is.na(counts), 1))) else nrow(frame)
+  }
+  dropped <- 0L
+  if (!is.null(na_action)) {
+    acted <- match.fun(na_action)(frame)
+    if (!keep_spacing || nrow(acted) == nrow(frame)) {
+      dropped <- size(frame) - size(acted)
+      frame <- acted
+    }
+  }
+  parts <- split(as.list(frame), role)
+  c(parts[names(sides)], list(design = parts[names(design)], n_dropped = dropped))
+}
+
+# The expressions of X, Y and Z. "." is every column of `data` that is named neither in the
+# formula nor in the `design`.
+formula_terms <- function(formula, data, design = NULL) {
   right <- formula[[length(formula)]]
   parts <- if (is_call_to(right, "|")) as.list(right)[-1] else list(right, 1)
   if (length(formula) != 3 || any(vapply(c(formula[[2]], parts), has_bar, TRUE))) {
     stop_input("The formula must have the form y ~ x | z1 + z2, with at most one |.")
   }
-  rest <- lapply(setdiff(names(data), c(all.vars(formula), "")), as.name)
+  rest <- lapply(setdiff(names(data), c(all.vars(formula), design_names(design), "")), as.name)
   list(
     x = side_terms(parts[[1]], rest), y = summands(formula[[2]]), z = side_terms(parts[[2]], rest)
   )
@@ -81,23 +97,29 @@ evaluate <- function(expression, data, env) {
   if (!inherits(value, "error") && !is.function(value) && !is.null(value)) {
     return(value)
   }
+  refuse_expression(expression, value, data, env)
+}
+
+refuse_expression <- function(expression, value, data, env) {
+  used <- all.vars(expression)
   undefined <- Filter(function(name) is.function(get0(name, env, ifnotfound = c)), used)
   if (!is.null(data)) lapply(undefined, check_column, data)
   reason <- if (inherits(value, "error")) conditionMessage(value) else "it holds no data"
   stop_input("Cannot use ", quoted(term_label(expression)), ": ", reason, ".")
 }
 
-take_rows <- function(frame, subset, keep_spacing) {
+# With `keep_spacing`, a row left out between two others stays as a gap in all but `whole` columns.
+take_rows <- function(frame, subset, keep_spacing = FALSE, whole = FALSE) {
   n <- nrow(frame)
   if (is.logical(subset) && length(subset) == n) {
     subset <- which(subset)
   } else if (!is.numeric(subset) || !isTRUE(all(abs(subset) <= n))) {
     stop_input("`subset` must be row numbers, or TRUE or FALSE for each of the ", n, " rows.")
   }
-  rows <- seq_len(n)[subset]
+  rows <- span <- seq_len(n)[subset]
   if (keep_spacing && length(rows) > 0) {
     span <- min(rows):max(rows)
     rows <- replace(span, !span %in% rows, NA)
   }
-  as_frame(lapply(frame, `[`, rows))
+  as_frame(Map(function(values, whole) values[if (whole) span else rows], frame, whole))
 }

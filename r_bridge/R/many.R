@@ -25,28 +25,42 @@
 #' plot(table)
 #' @export
 mcc_tests <- function(hypotheses = NULL, data = NULL, ...) {
-  if (is.null(data) && length(dim(hypotheses)) == 2) {
-    return(mcc_tests(NULL, hypotheses, ...))
+  if (is.null(data) && length(dim(hypotheses)) >= 2 || is.data.frame(hypotheses)) {
+    swapped <- hypotheses
+    hypotheses <- data
+    data <- swapped
   }
   if (is.null(data)) stop_input("mcc_tests needs the frame that holds the columns: pass `data`.")
-  data <- as_data(data)
+  given <- read_options(..., .data = data, .env = parent.frame())
   if (inherits(hypotheses, "formula")) hypotheses <- list(hypotheses)
-  columns <- column_store(data)
-  named <- if (!is.null(hypotheses)) unname(lapply(hypotheses, name_hypothesis, data, columns))
-  table <- from_table(call_python(
-    "many",
-    hypotheses = named, columns = columns$encoded(), options = encode_options(list(...))
-  ))
-  names(table)[match(c("pvalue", "pvalue_adjusted"), names(table))] <- c("p.value", "p.adjusted")
-  if (!is.null(names(hypotheses))) {
-    rownames(table) <- make.unique(fill_names(names(hypotheses), "", nrow(table)))
+  columns <- column_store(given$data, given$subset)
+  named <- if (!is.null(hypotheses)) {
+    unname(lapply(hypotheses, name_hypothesis, given$data, columns, given$design))
   }
+  design <- lapply(given$design, function(column) lapply(column, in_subset, given$subset))
+  table <- call_python(
+    "many",
+    hypotheses = named, columns = columns$encoded(),
+    options = c(encode_options(given$options), encode_design(design))
+  )
+  new_tests(table, names(hypotheses))
+}
+
+in_subset <- function(values, subset) {
+  if (is.null(subset)) values else take_rows(as_frame(list(values)), subset)[[1]]
+}
+
+# The table that Python returns, with R's names for its columns, and `labels` for its rows.
+new_tests <- function(table, labels = NULL) {
+  table <- from_table(table)
+  names(table)[match(c("pvalue", "pvalue_adjusted"), names(table))] <- c("p.value", "p.adjusted")
+  if (!is.null(labels)) rownames(table) <- make.unique(fill_names(labels, "", nrow(table)))
   structure(table, class = c("pycimcc_tests", "data.frame"), format = result_format)
 }
 
 # The columns that go to Python: those of `data`, and the terms that formulas compute.
 # A column that cannot be read is stored as its error, which then fails only the tests that use it.
-column_store <- function(data) {
+column_store <- function(data, subset = NULL) {
   stored <- list()
   add <- function(name, columns) {
     columns <- tryCatch(columns, pycimcc_error = function(e) stats::setNames(list(e), name))
@@ -58,6 +72,7 @@ column_store <- function(data) {
     name
   }
   encode <- function(values, name) {
+    if (!inherits(values, "error")) values <- in_subset(values, subset)
     tryCatch(
       if (inherits(values, "error")) stop(values) else encode_column(values, name),
       pycimcc_error = function(e) list(name = as_utf8(name), error = as_utf8(conditionMessage(e)))
@@ -69,12 +84,13 @@ column_store <- function(data) {
 }
 
 # The names of the columns of X, Y and Z. Text goes to Python as it is, and R never parses it.
-name_hypothesis <- function(hypothesis, data, columns) {
+name_hypothesis <- function(hypothesis, data, columns, design = NULL) {
   if (inherits(hypothesis, "formula")) {
     add <- function(term) {
       columns$add(term_label(term), read_term(term, data, environment(hypothesis)))
     }
-    hypothesis <- lapply(formula_terms(hypothesis, data), function(side) unlist(lapply(side, add)))
+    terms <- formula_terms(hypothesis, data, design)
+    hypothesis <- lapply(terms, function(side) unlist(lapply(side, add)))
   } else if (is.character(hypothesis) && length(hypothesis) == 1) {
     return(as_utf8(hypothesis))
   } else if (all(names(hypothesis) %in% c("x", "y", "z")) && !is.null(names(hypothesis))) {

@@ -1,7 +1,7 @@
 # Requests to Python, and its replies.
 
 # Raised together with PROTOCOL in pycimcc/r/_host.py when a request or a reply changes.
-protocol <- 1L
+protocol <- 2L
 
 session <- new.env(parent = emptyenv())
 
@@ -18,7 +18,8 @@ call_python <- function(task, ...) {
 call_one <- function(name, sides, options) {
   reply <- call_python(
     "one",
-    name = name, sides = encode_sides(sides), options = encode_options(options, names(sides$z)),
+    name = name, sides = encode_sides(sides),
+    options = c(encode_options(options, names(sides$z)), encode_design(sides$design)),
     seed = keeping_stream(draw_seed())
   )
   # R's stream moves on only if the test drew random numbers from the seed that it was offered.
@@ -36,6 +37,11 @@ encode_options <- function(options, z_names = NULL) {
     stop_input("Give each option once, by name, and pass a data frame as `data = `.")
   }
   unname(Map(encode_option, options, names, list(z_names)))
+}
+
+encode_design <- function(design) {
+  encode <- function(column, name) list(name = name, column = encode_columns(column)[[1]])
+  unname(Map(encode, design, names(design)))
 }
 
 encode_option <- function(value, name, z_names) {

@@ -104,7 +104,7 @@ def test_warnings_go_into_the_table_and_are_issued_once(frame):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"adjust": "fdr"}, "Did you mean 'fdr_b"),
+        ({"adjust": "fdr_b"}, "Did you mean 'fdr_b"),
         ({"alpha": 5}, "between 0 and 1"),
         ({"n_jobs": 0}, "must not be 0"),
         ({"given": "grup"}, "Did you mean 'group'"),

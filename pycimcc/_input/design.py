@@ -1,0 +1,174 @@
+"""The options `groups`, `freq_weights` and `weights`, which say what the rows stand for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pycimcc._base.columns import Column, Floats, Rows
+from pycimcc._base.errors import InputError
+from pycimcc._input.tables import Table, is_table
+from pycimcc._input.vectors import LARGEST_EXACT_INTEGER, DateColumn, read_vector
+
+# Counts that were computed, as a share times a total is, may be this far from whole numbers.
+WHOLE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The options as columns, with NaN for what is missing. `counted` weights are counts."""
+
+    groups: Column | None = None
+    weights: Column | None = None
+    counted: bool = False
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        """The columns that were given, under the names of their options."""
+        given = {"groups": self.groups, "freq_weights" if self.counted else "weights": self.weights}
+        return {option: column for option, column in given.items() if column is not None}
+
+    def take(self, rows: Any) -> Design:
+        """The design of these rows: a slice, a mask or positions."""
+        groups, weights = (
+            column and replace(column, values=column.values[rows])
+            for column in (self.groups, self.weights)
+        )
+        return Design(groups, weights, self.counted)
+
+    def rows(self) -> Rows | None:
+        """What complete rows of positive weight stand for. None is a simple random sample."""
+        groups = weights = None
+        if self.groups is not None:
+            groups = pd.factorize(self.groups.values, sort=True)[0]
+        if self.weights is not None:
+            weights = self.weights.values
+            if not self.counted:
+                weights = weights / weights.max()  # The sum of huge weights would overflow.
+                weights /= weights.mean()
+            if (weights == 1).all():
+                weights = None
+        given = weights if groups is None else groups
+        if given is None:
+            return None
+        return Rows(len(given), weights, self.counted and weights is not None, groups)
+
+
+PLAIN = Design()
+
+
+def read_design(
+    table: Table | None,
+    *,
+    groups: Any = None,
+    freq_weights: Any = None,
+    weights: Any = None,
+    indexes: dict[str, pd.Index] | None = None,
+) -> Design:
+    """Read the options, each a column name or a vector, and set their columns aside in `table`.
+
+    The indexes of pandas Series are added to `indexes`, or else to those of the table.
+    """
+    if freq_weights is not None and weights is not None:
+        raise InputError(
+            "Pass freq_weights or weights, not both. Use freq_weights if each row stands for that "
+            "many observations, and weights if the rows were sampled with unequal chances."
+        )
+    if indexes is None:
+        indexes = table.indexes if table else {}
+    options = {"groups": groups, "freq_weights": freq_weights, "weights": weights}
+    read = {
+        option: _read_option(value, option, table, indexes)
+        for option, value in options.items()
+        if value is not None
+    }
+    if table is not None:
+        table.set_aside.update(column.name for column in read.values())
+    sizes = (_checked(column, option) for option, column in read.items() if option != "groups")
+    return Design(read.get("groups"), next(sizes, None), freq_weights is not None)
+
+
+def _read_option(
+    value: Any, option: str, table: Table | None, indexes: dict[str, pd.Index]
+) -> Column:
+    as_labels = option == "groups"
+    if isinstance(value, Column):
+        return value
+    if table is not None and isinstance(value, list | tuple):
+        if isinstance(value, tuple) and value in table.labels:
+            return table.column(value, as_categories=as_labels)
+        if value and all(isinstance(each, str) and each in table for each in value):
+            if len(value) > 1:
+                raise InputError(_not_one_column(option))
+            value = value[0]
+    if pd.api.types.is_scalar(value):
+        if table is None:
+            raise InputError(
+                f"{option} is the single value {value!r}. Pass one value for each row, or a "
+                "column name together with data=."
+            )
+        try:
+            return table.column(value, as_categories=as_labels)
+        except InputError as error:
+            raise InputError(f"{option}: {error}") from None
+    if isinstance(value, pd.DataFrame) and value.shape[1] == 1:
+        value = value.iloc[:, 0]
+    elif isinstance(value, np.ndarray) and value.shape[1:] == (1,):
+        value = value[:, 0]
+    flat = isinstance(value, list | tuple) or np.ndim(value) == 1
+    if is_table(value) or isinstance(value, pd.MultiIndex) or not flat:
+        raise InputError(_not_one_column(option))
+    if isinstance(value, pd.Series):
+        indexes[option] = value.index
+    name = getattr(value, "name", None)
+    name = option if name is None or name == "" else str(name)
+    return read_vector(value, name, as_categories=as_labels)
+
+
+def _not_one_column(option: str) -> str:
+    message = f"{option} must be one column: its name, or a vector with one value for each row."
+    if option == "groups":
+        message += (
+            " Of nested groups, such as pupils in schools, pass the outermost. If it takes two "
+            "columns to name a group, join them into one."
+        )
+    return message
+
+
+def _checked(column: Column, option: str) -> Column:
+    """The column if it can hold weights, with counts rounded."""
+    name = option if column.name == option else f"{option} (column {column.name!r})"
+    if column.kind != "numeric" or isinstance(column, DateColumn):
+        held = "dates" if column.kind == "numeric" else "categories"
+        raise InputError(f"{name} must hold numbers, and holds {held}. Convert it to numbers.")
+    values = column.values
+
+    def refuse(bad: np.ndarray, what: str, remedy: str) -> None:
+        if bad.any():
+            raise InputError(
+                f"{name} holds {what} values ({bad.sum():,}, such as {values[bad][0]:.10g}). "
+                + remedy
+            )
+
+    remedy = "Correct them, or use 0 to leave a row out."
+    refuse(np.isinf(values), "infinite", remedy)
+    refuse(values < 0, "negative", remedy)
+    if not (values > 0).any():
+        raise InputError(f"{name} has no value above 0, so no row is left. Pass another column.")
+    if option == "weights":
+        return column
+    counts: Floats = np.round(values)
+    refuse(
+        np.abs(values - counts) > WHOLE + np.spacing(counts),
+        "fractional",
+        "Counts of rows are whole numbers, not shares. For sampling weights, pass weights=.",
+    )
+    if not 0 < np.nansum(np.minimum(counts, LARGEST_EXACT_INTEGER)) < LARGEST_EXACT_INTEGER:
+        raise InputError(
+            f"{name} must add up to a number of rows between 1 and 2^53. For sampling weights, "
+            "pass weights=."
+        )
+    return replace(column, values=counts)

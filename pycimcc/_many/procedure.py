@@ -1,0 +1,116 @@
+"""`mcc_tests`: one row per hypothesis, with p-values adjusted for their number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from pycimcc._base.errors import InputError
+from pycimcc._input import check_choice, read_design
+from pycimcc._input.sample import MISSING
+from pycimcc._input.tables import Table, is_table
+from pycimcc._many.hypotheses import REST, all_pairs, read_hypothesis
+from pycimcc._many.runner import CACHE_BYTES, Runner
+from pycimcc._many.table import tabulate_tests
+
+
+def mcc_tests(
+    hypotheses: Any = None,
+    data: Any = None,
+    *,
+    pairs: Iterable[Any] | None = None,
+    given: Any = REST,
+    groups: Any = None,
+    freq_weights: Any = None,
+    weights: Any = None,
+    adjust: str | None = "holm-sidak",
+    alpha: float = 0.05,
+    missing: str = "drop",
+    n_jobs: int | None = None,
+    progress: bool = False,
+    cache_bytes: int = CACHE_BYTES,
+) -> pd.DataFrame:
+    """Run `mcc_test` for many hypotheses on one frame, and adjust the p-values.
+
+    Each test drops its own incomplete rows. Tests with the same Z share their work. A test that
+    fails gives a row with the reason, and the others go on.
+
+    Parameters
+    ----------
+    hypotheses : iterable or dict, optional
+        Formulas ``"y ~ x | z1 + z2"``, or tuples ``(x, y)`` or ``(x, y, z)`` of column names.
+        The keys of a dict label the rows. Leave it out to test every pair of columns.
+    data : DataFrame
+        A pandas, Polars or Arrow table, a dict of columns, or a 2-D array.
+    pairs : list, optional
+        Without `hypotheses`: the columns to pair. By default, all that are not in `given`.
+    given : name or list of names, default "."
+        Without `hypotheses`: the columns to condition on. ``"."`` stands for the other columns
+        of `pairs`, and ``[]`` gives unconditional tests.
+    groups, freq_weights, weights : column name or array_like, optional
+        As in `mcc_test`. Their columns are not among the pairs, nor in ``"."``.
+    adjust : str or None, default "holm-sidak"
+        A method of statsmodels' ``multipletests``, such as ``"holm"`` or ``"fdr_bh"``, or of R's
+        ``p.adjust``, such as ``"BH"`` or ``"none"``.
+    alpha : float, default 0.05
+        The level at which an adjusted p-value rejects.
+    missing : {"drop", "raise"}, default "drop"
+        With ``"raise"``, a test whose columns have missing values fails.
+    n_jobs : int, optional
+        The number of joblib workers; -1 uses all. By default one, unless a
+        ``joblib.parallel_config`` block sets it.
+    progress : bool, default False
+        Show a tqdm progress bar.
+    cache_bytes : int, default 512 MiB
+        The most memory that shared work may hold, in each worker.
+
+    Returns
+    -------
+    DataFrame
+        One row per hypothesis, in the order given: ``x``, ``y``, ``z``, ``statistic``,
+        ``pvalue``, ``pvalue_adjusted``, ``reject``, ``effect_size``, ``nobs``, ``where`` and
+        ``kind`` (of the strongest sign of dependence), ``warning`` and ``error``. A failed test
+        has no numbers and does not count in the adjustment.
+
+    See Also
+    --------
+    plot_tests : The heat map of this table.
+
+    Examples
+    --------
+    In a chain a -> b -> c, only a and c are independent given the rest.
+
+    >>> import numpy as np
+    >>> a, b, c = np.random.default_rng(0).normal(size=(3, 400)).cumsum(axis=0)
+    >>> table = mcc_tests(data={"a": a, "b": b, "c": c})
+    >>> table[["x", "y", "z", "reject"]]
+       x  y  z  reject
+    0  a  b  c    True
+    1  a  c  b   False
+    2  b  c  a    True
+    """
+    check_choice("missing", missing, MISSING)
+    if data is None and is_table(hypotheses) and not isinstance(hypotheses, Mapping):
+        hypotheses, data = None, hypotheses
+    if data is None:
+        raise InputError("mcc_tests needs the frame that holds the columns: pass data=.")
+    table = Table(data)
+    design = read_design(table, groups=groups, freq_weights=freq_weights, weights=weights)
+    if hypotheses is None:
+        hypotheses = all_pairs(table, pairs, given)
+    elif pairs is not None or not (isinstance(given, str) and given == REST):
+        raise InputError("Pass either hypotheses, which name their own Z, or pairs and given.")
+    if isinstance(hypotheses, tuple) and any(isinstance(h, str) and h in table for h in hypotheses):
+        raise InputError(f"Put a single hypothesis in a list: [{hypotheses!r}].")
+    index = None
+    if isinstance(hypotheses, Mapping):
+        index, hypotheses = list(hypotheses), hypotheses.values()
+    elif isinstance(hypotheses, str):
+        hypotheses = [hypotheses]
+    read = [read_hypothesis(each, table, design) for each in hypotheses]
+    runner = Runner(cache_bytes, missing)
+    return tabulate_tests(
+        read, runner, index=index, adjust=adjust, alpha=alpha, n_jobs=n_jobs, progress=progress
+    )

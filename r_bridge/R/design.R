@@ -1,0 +1,96 @@
+# What the rows stand for: the options groups, freq_weights and weights, and tables of counts.
+
+design_options <- c("groups", "freq_weights", "weights")
+
+# Sort the arguments `...` of a call. Returns
+#   data:    the columns of `.data`, or the margins of a table;
+#   design:  for each of the `design_options` that is given, a named list of one column;
+#   subset:  the value of `subset`, if that is among them;
+#   options: all the others.
+# As in lm(), the design and the subset may be written in terms of the columns.
+read_options <- function(..., .data, .env) {
+  data <- as_data(.data)
+  written <- eval(substitute(alist(...)))
+  names <- names(written) %||% character(length(written))
+  if (!all(nzchar(names)) || anyDuplicated(names)) {
+    stop_input("Give each option once, by name, and pass a data frame as `data = `.")
+  }
+  # An argument that names no column is evaluated where it was written, which may not be `.env`.
+  value <- function(j) {
+    if (!names[j] %in% c(design_options, "subset")) {
+      return(...elt(j))
+    }
+    if (any(all.vars(written[[j]]) %in% names(data))) {
+      return(evaluate(written[[j]], data, .env))
+    }
+    tryCatch(...elt(j), error = function(e) refuse_expression(written[[j]], e, data, .env))
+  }
+  values <- stats::setNames(lapply(seq_along(written), value), names)
+  given <- names[names %in% design_options & !vapply(values, is.null, TRUE)]
+  design <- Map(design_column, values[given], written[given], given, list(data))
+  list(
+    data = data, design = with_counts(design, .data), subset = values[["subset"]],
+    options = values[!names %in% c(design_options, "subset")]
+  )
+}
+
+# A name, a formula such as ~ school, or the values. A column of `data` keeps its own name.
+option_columns <- function(value, name, data) {
+  if (inherits(value, "formula")) {
+    terms <- summands(value[[length(value)]])
+    return(concatenate(lapply(terms, read_term, data, environment(value))))
+  }
+  if (is.character(value) && !is.null(data) && length(value) < max(lengths(data))) {
+    are_names <- length(value) == 1 || all(value %in% names(data))
+    return(if (are_names) select_columns(data, value))
+  }
+  same <- names(data)[vapply(data, identical, TRUE, value)]
+  flatten_columns(value, if (name %in% same) name else c(same, name)[1])
+}
+
+design_column <- function(value, written, option, data) {
+  columns <- option_columns(value, label(written, option), data)
+  if (length(columns) != 1 || length(columns[[1]]) < 2) {
+    stop_input(
+      "`", option, "` must be one column: its name in `data`, or a vector with one value for each ",
+      "row.", if (option == "groups") {
+        " Of nested groups pass the outermost, and join two labels with interaction()."
+      }
+    )
+  }
+  if (option == "groups" && inherits(columns[[1]], "integer64")) {
+    columns[[1]] <- as.character(columns[[1]])
+  }
+  columns
+}
+
+is_count_table <- function(value) {
+  inherits(value, c("table", "ftable")) || is.numeric(value) && length(dim(value)) > 2
+}
+
+# The margins of a table as factors, with one element for each cell. A margin's NA is missing.
+table_margins <- function(table) {
+  table <- as.table(table)
+  labels <- dimnames(provideDimnames(table))
+  cells <- arrayInd(seq_along(table), dim(table))
+  margins <- lapply(seq_along(labels), function(j) {
+    factor(labels[[j]], unique(labels[[j]]))[cells[, j]]
+  })
+  if (any(vapply(labels, function(each) identical(each[length(each)], "Sum"), TRUE))) {
+    stop_input("The table has the totals 'Sum' among its cells. Pass it without addmargins().")
+  }
+  stats::setNames(margins, fill_names(names(labels), "Var", length(labels)))
+}
+
+with_counts <- function(design, data) {
+  if (!is_count_table(data)) {
+    return(design)
+  }
+  if (any(c("freq_weights", "weights") %in% names(design))) {
+    stop_input("A table holds its own counts, so pass it without `freq_weights` and `weights`.")
+  }
+  c(design, list(freq_weights = list("the table's counts" = as.vector(as.table(data)))))
+}
+
+# The names of the columns that "." and the pairs of mcc_tests() leave out.
+design_names <- function(design) names(concatenate(design))
