@@ -5,6 +5,7 @@ from types import ModuleType
 
 from pycimcc import stored as stored
 from pycimcc._base.errors import DegenerateWarning, InputError, PycimccWarning, ReliabilityWarning
+from pycimcc._graph import GraphCheck, check_graph
 from pycimcc._many import mcc_tests, plot_tests
 from pycimcc._mcc.granger import granger_test
 from pycimcc._mcc.procedure import mcc_test
@@ -26,12 +27,14 @@ __all__ = [
     "DegenerateWarning",
     "Dependence",
     "Diagnostics",
+    "GraphCheck",
     "InputError",
     "MaximalCorrelation",
     "NullLaw",
     "PycimccWarning",
     "ReliabilityWarning",
     "Variable",
+    "check_graph",
     "granger_test",
     "hellinger_test",
     "huang_test",

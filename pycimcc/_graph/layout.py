@@ -1,0 +1,90 @@
+"""Where a drawing puts each node, and how each line bends. R draws from the same numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from pycimcc._base.columns import Floats
+from pycimcc._graph.causal_graph import CausalGraph, Pair
+
+# How far a line's control point may lie to the side, as a share of its length; straightest first.
+BENDS = 0.0, 0.15, -0.15, 0.3, -0.3, 0.45, -0.45, 0.6, -0.6
+# Inches between neighbouring nodes, across and up, and those that a line keeps from a node.
+STEP, CLEARANCE = (1.7, 1.0), (0.6, 0.25)
+# Passes that move each node towards its neighbours. More rarely remove a crossing.
+SWEEPS = 4
+CURVE_POINTS = 61
+
+
+def sketch(graph: CausalGraph, gaps: Sequence[Pair]) -> dict[str, list[Any]]:
+    """The `nodes`, and the `lines` between their positions in that list, as plain data.
+
+    A line's `kind` is "arrow", "confounded" or, for the `gaps`, "contradicted". It is a parabola
+    whose control point lies to the left of its middle, by `bend` times its length. `limits` are
+    the lowest and the highest (x, y) of it all.
+    """
+    position = {node: i for i, node in enumerate(graph.nodes)}
+    places = _drawn_places(graph) if len(graph.positions) == len(position) else _layers(graph)
+    places = places * STEP
+    observed = set(graph.observed)
+    nodes = [
+        {"name": str(node), "x": x, "y": y, "observed": node in observed}
+        for node, (x, y) in zip(graph.nodes, places.tolist(), strict=True)
+    ]
+    lines, points, arrows = [], [places], {frozenset(pair) for pair in graph.arrows}
+    kinds = {"arrow": graph.arrows, "confounded": graph.confounded, "contradicted": gaps}
+    for kind, pairs in kinds.items():
+        for pair in dict.fromkeys(pairs):
+            start, end = (position[node] for node in pair)
+            bends = BENDS[3:] if kind != "arrow" and frozenset(pair) in arrows else BENDS
+            bend, curve = _clearest_curve(places, start, end, bends)
+            lines.append({"kind": kind, "start": start, "end": end, "bend": bend})
+            points.append(curve)
+    drawn, margin = np.vstack(points), 1.5 * np.array(CLEARANCE)
+    limits = [(drawn.min(0) - margin).tolist(), (drawn.max(0) + margin).tolist()]
+    return {"nodes": nodes, "lines": lines, "limits": limits}
+
+
+def _drawn_places(graph: CausalGraph) -> Floats:
+    """The caller's own positions (nodes, 2), upright, in a square with room for every node."""
+    places = np.array([graph.positions[node] for node in graph.nodes]) * (1, -1)
+    extent = np.ptp(places, axis=0)
+    return places / np.where(extent > 0, extent, 1) * 1.2 * np.sqrt(len(places))
+
+
+def _layers(graph: CausalGraph) -> Floats:
+    """Positions (nodes, 2) in columns from left to right, with every cause before its effects."""
+    dag = nx.DiGraph()
+    dag.add_nodes_from(graph.nodes)
+    dag.add_edges_from(graph.arrows)
+    depth = {n: d for d, layer in enumerate(nx.topological_generations(dag)) for n in layer}
+    for node in reversed(list(depth)):  # A cause moves up to its first effect.
+        depth[node] = min((depth[child] - 1 for child in dag[node]), default=depth[node])
+    layers = [[n for n in dag if depth[n] == d] for d in sorted(set(depth.values()))]
+    height: dict[Hashable, float] = {}
+    for layer in layers * SWEEPS:
+        wanted = {
+            node: np.mean([height[n] for n in nx.all_neighbors(dag, node) if n in height] or [0])
+            for node in layer
+        }
+        layer.sort(key=lambda node: -wanted[node])
+        height |= {node: (len(layer) - 1) / 2 - i for i, node in enumerate(layer)}
+    return np.array([(depth[node], height[node]) for node in dag], float)
+
+
+def _clearest_curve(
+    places: Floats, start: int, end: int, bends: Sequence[float]
+) -> tuple[float, Floats]:
+    """The first bend that meets no other node, or else the clearest, and its points (m, 2)."""
+    a, b = places[start], places[end]
+    t = np.linspace(0, 1, CURVE_POINTS)[:, None]
+    side = np.array([a[1] - b[1], b[0] - a[0]])
+    curves = a + t * (b - a) + np.multiply.outer(bends, 2 * t * (1 - t) * side)
+    others = np.delete(places, [start, end], axis=0)
+    distances = (np.abs(curves[:, :, None] - others) / CLEARANCE).max(-1)
+    best = distances.min((1, 2), initial=1).argmax()
+    return bends[best], curves[best]
