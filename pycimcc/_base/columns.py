@@ -114,8 +114,11 @@ def has_at_most(values: Floats, count: int) -> bool:
     return all(len(np.unique(part)) <= count for part in (values[: 10 * count], values))
 
 
-def is_discrete(column: Column) -> bool:
-    """Whether rows are matched exactly on this column: categories, or a few repeated values."""
+def is_discrete(column: Column, total: float | None = None) -> bool:
+    """Whether rows are matched exactly on this column: categories, or a few repeated values.
+
+    `total` is the number of rows that the stored ones stand for.
+    """
     if column.kind == "categorical":
         return True
-    return has_at_most(column.values, min(DISCRETE_VALUES, len(column.values) // 2))
+    return has_at_most(column.values, min(DISCRETE_VALUES, int(total or len(column.values)) // 2))

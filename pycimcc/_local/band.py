@@ -1,8 +1,7 @@
 """A confidence band for the largest canonical correlation, and a correction of its bias.
 
-On Fisher's scale, and in units of its standard error, the square of the estimate is close to a
-noncentral chi-square. For a x b directions its degrees of freedom fall from the mean of the
-largest eigenvalue, at independence, to a + b - 1 under strong dependence.
+For a x b directions, the degrees of freedom of the limits fall from the mean of the largest
+eigenvalue, at independence, to a + b - 1 under strong dependence.
 """
 
 from __future__ import annotations
@@ -10,21 +9,20 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from pycimcc._base.columns import Floats, Indices
+from pycimcc._local import size
 from pycimcc._local.analysis import LocalFit
+from pycimcc._local.size import FISHER_ROWS, LARGEST_RHO
 from pycimcc._local.wishart import MAX_ORDER, largest_eigenvalue
+from pycimcc._results.interval import lower_limit, upper_limit, widening
 
-# Keeps Fisher's transform finite.
-LARGEST_RHO = 1 - 1e-12
-# Beyond this square, the root of a noncentral chi-square is normal to four digits.
-NORMAL_REGIME = 1e4
-# A weighted correlation needs this many effective rows to have a variance at all.
-FISHER_ROWS = 3
-# Each direction past the first of X and of Y needs this many more rows. With fewer, the fit is
-# nearly perfect by chance: for 4 x 4 directions in 13 rows, a third of the bands would miss 0.
-ROWS_PER_DIRECTION = 4
+# A variance from groups needs this many degrees of freedom.
+FEWEST_FREEDOM = 2
+# A signed correlation is given from this many effective rows on.
+SIGNED_ROWS = 8
 
 
 class Band(NamedTuple):
@@ -47,21 +45,37 @@ def null_means(ranks: Indices) -> Floats:
 
 
 def confidence_band(fit: LocalFit, level: float) -> Band:
-    """Pointwise limits. A window with too few rows, or in which nothing varies, gets [0, 1]."""
-    rho = np.minimum(fit.rho[:, 0], LARGEST_RHO)
-    needed = FISHER_ROWS + np.maximum(ROWS_PER_DIRECTION * (fit.ranks.sum(axis=1) - 2), 1)
-    usable = (fit.n_eff > needed) & fit.ranks.all(axis=1)
-    corrected, lower, upper = np.zeros_like(rho), np.zeros_like(rho), np.ones_like(rho)
-    rho, ranks, tail = rho[usable], fit.ranks[usable], (1 - level) / 2
-    error = fisher_error(rho, fit.variance[usable], fit.n_eff[usable])
-    square, null_df = (np.arctanh(rho) / error) ** 2, null_means(ranks)
-    corrected[usable] = np.tanh(error * np.sqrt(np.maximum(square - null_df, 0)))
-    lower[usable] = np.tanh(error * _shift(square, null_df, 1 - tail))
-    shift = np.maximum(
-        _shift(square, ranks.sum(axis=1, dtype=np.float64) - 1, tail), -special.ndtri(tail)
+    """Pointwise limits. A window with too few rows, or in which nothing varies, gets [0, 1].
+
+    The upper limit allows for all functions, whichever of them the window took.
+    """
+    usable = _has_variance(fit) & (fit.n_eff > size.rows_needed(fit.ranks.sum(axis=1)))
+    corrected, lower, upper = np.zeros(len(usable)), np.zeros(len(usable)), np.ones(len(usable))
+    own, alpha = LocalFit(*(field[usable] for field in fit)), 1 - level
+    rho, full = np.minimum([own.chosen, own.rho[:, 0]], LARGEST_RHO)
+    fisher, error = np.arctanh(rho), fisher_error(rho, own.variance, own.n_eff)
+    df, full_df = (ranks.sum(axis=1) - 1.0 for ranks in (own.chosen_ranks, own.ranks))
+    null_df = null_means(own.chosen_ranks)
+    corrected[usable] = size.corrected(fisher, error, df, null_df)
+    error *= widening(own.freedom, alpha)
+    lower[usable] = lower_limit(fisher, error, null_df, alpha)
+    upper[usable] = np.maximum(
+        upper_limit(fisher, error, df, alpha), upper_limit(np.arctanh(full), error, full_df, alpha)
     )
-    upper[usable] = np.tanh(error * shift)
     return Band(corrected, np.minimum(lower, corrected), np.maximum(upper, corrected))
+
+
+def signed_band(fit: LocalFit, level: float) -> Floats:
+    """The correlation of the first functions and its limits, (3, K), or NaN in a thin window."""
+    usable = _has_variance(fit) & (fit.n_eff >= SIGNED_ROWS)
+    rho, variance = fit.signed[usable].T
+    rho, alpha = rho.clip(-LARGEST_RHO, LARGEST_RHO), 1 - level
+    error = fisher_error(rho, variance, fit.n_eff[usable]) * widening(fit.freedom[usable], alpha)
+    band = np.full((3, len(usable)), np.nan)
+    band[:, usable] = np.tanh(
+        np.arctanh(rho) + np.outer([0, 1, -1], special.ndtri(alpha / 2) * error)
+    )
+    return band
 
 
 def fisher_error(rho: Floats, variance: Floats, n_eff: Floats) -> Floats:
@@ -76,10 +90,5 @@ def root_mean_square(fit: LocalFit) -> float:
     return float(np.sqrt(np.clip(excess / room, 0, 1))) if room > 0 else 0.0
 
 
-def _shift(square: Floats, df: Floats, below: float) -> Floats:
-    """The root of the noncentrality that puts probability `below` under `square`, or 0."""
-    shift = np.maximum(np.sqrt(np.maximum(square - df + 1, 0)) - special.ndtri(below), 0)
-    central = special.chdtr(df, square) <= below
-    exact = ~central & (square < NORMAL_REGIME)
-    shift[exact] = np.sqrt(special.chndtrinc(square[exact], df[exact], below))
-    return np.where(central, 0.0, shift)
+def _has_variance(fit: LocalFit) -> NDArray[np.bool_]:
+    return np.asarray(fit.chosen_ranks.all(axis=1) & (fit.freedom >= FEWEST_FREEDOM))

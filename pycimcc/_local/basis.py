@@ -21,7 +21,13 @@ MAX_ENTRIES = 200_000_000
 SPLINE_DEGREE = 3
 
 
-def expand(columns: tuple[Column, ...], basis: Basis, size: int, transform: Transform) -> Floats:
+def expand(
+    columns: tuple[Column, ...],
+    basis: Basis,
+    size: int,
+    transform: Transform,
+    weights: Floats | None = None,
+) -> Floats:
     """The tensor product (p - 1, n) of `size` functions per column, less its first function.
 
     The p functions sum to one, so after centring any p - 1 of them span the same space.
@@ -29,7 +35,7 @@ def expand(columns: tuple[Column, ...], basis: Basis, size: int, transform: Tran
     """
     product = np.ones((1, len(columns[0].values)))
     for column in columns:
-        factor = _column_basis(column, basis, size, transform)
+        factor = _column_basis(column, basis, size, transform, weights)
         left, right = np.nonzero(product @ factor.T)
         _check_size(len(left), column)
         product = product[left] * factor[right]
@@ -48,14 +54,16 @@ def b_splines(u: Floats, size: int) -> Floats:
     return np.asarray(BSpline.design_matrix(u, knots, degree).T.toarray())
 
 
-def _column_basis(column: Column, basis: Basis, size: int, transform: Transform) -> Floats:
+def _column_basis(
+    column: Column, basis: Basis, size: int, transform: Transform, weights: Floats | None
+) -> Floats:
     """At most `size` functions of one column, or one indicator per category."""
     if basis == "categories" or column.kind == "categorical" or has_at_most(column.values, size):
         distinct = np.unique(column.values)
         _check_size(len(distinct), column)
         return np.equal.outer(distinct, column.values).astype(float)
     _check_size(size, column)
-    u = unit_scale(column, transform).values
+    u = unit_scale(column, transform, weights).values
     if basis == "spline":
         return b_splines(u, size)
     return np.equal.outer(np.arange(size), histogram_cells(u, size)).astype(float)

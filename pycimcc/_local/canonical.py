@@ -33,6 +33,10 @@ def canonical_analysis(sxx: Floats, sxy: Floats, syy: Floats) -> Canonical:
     Shapes are (..., p, p), (..., p, q) and (..., q, q). Singular covariances are analysed on
     their range, and a zero covariance gives rho = 0.
     """
-    wx, wy = whitener(sxx), whitener(syy)
+    return canonical_pairs(whitener(sxx), sxy, whitener(syy))
+
+
+def canonical_pairs(wx: Floats, sxy: Floats, wy: Floats) -> Canonical:
+    """The same, given the whiteners of the two sides."""
     u, rho, vt = np.linalg.svd(wx.swapaxes(-1, -2) @ sxy @ wy, full_matrices=False)
     return Canonical(np.minimum(rho, 1.0), wx @ u, wy @ vt.swapaxes(-1, -2))

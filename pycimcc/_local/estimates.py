@@ -9,6 +9,7 @@ import numpy as np
 from pycimcc._base.columns import Column, Floats, is_discrete
 from pycimcc._local.analysis import LocalFit, Side, shares
 from pycimcc._local.band import confidence_band
+from pycimcc._local.windows import Windows
 
 
 def estimate_columns(fit: LocalFit, level: float, *, correct: bool) -> dict[str, Floats]:
@@ -43,12 +44,21 @@ def function_columns(fit: LocalFit, x: Side, y: Side) -> dict[str, Any]:
     table = {
         k: np.array(v)[position] for k, v in zip(keys, zip(*described, strict=True), strict=True)
     }
-    return {"point": point, **table, "score": scores[point, position]}
+    own = {"score": scores[point, position], "weight": fit.bin_shares[point, position]}
+    return {"point": point, **table, **own}
 
 
-def readings(columns: tuple[Column, ...]) -> dict[Any, str]:
+def densities(fit: LocalFit, sets: list[Windows]) -> Floats:
+    """The density of Z in each window of these `sets`."""
+    masses = np.split(fit.mass, np.cumsum([len(windows) for windows in sets])[:-1])
+    return np.concatenate([w.density(mass) for w, mass in zip(sets, masses, strict=True)])
+
+
+def readings(columns: tuple[Column, ...], total: float | None = None) -> dict[Any, str]:
     """How columns that may be either smoothed or matched exactly are treated."""
-    return {c: "discrete" if is_discrete(c) else "continuous" for c in columns if not c.levels}
+    return {
+        c: "discrete" if is_discrete(c, total) else "continuous" for c in columns if not c.levels
+    }
 
 
 def _label(column: Column, value: float) -> str | None:

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from pycimcc._base.columns import Column, Floats, Indices, is_discrete
+from pycimcc._base.columns import Column, Floats, Indices, Rows, is_discrete
 from pycimcc._base.errors import InputError
 from pycimcc._local.kernels import Kernel
 from pycimcc._local.unit_scale import Transform, UnitScale, unit_scale
@@ -28,13 +28,18 @@ class Space:
     scales: dict[int, UnitScale]
     u: Floats
     strata: list[Indices]
+    rows: Rows
 
     @classmethod
-    def of(cls, z: tuple[Column, ...], n: int, transform: Transform) -> Space:
-        scales = {j: unit_scale(c, transform) for j, c in enumerate(z) if not is_discrete(c)}
-        u = np.array([scale.values for scale in scales.values()]).reshape(len(scales), n)
+    def of(cls, z: tuple[Column, ...], rows: Rows, transform: Transform) -> Space:
+        scales = {
+            j: unit_scale(c, transform, rows.weights)
+            for j, c in enumerate(z)
+            if not is_discrete(c, rows.total)
+        }
+        u = np.array([scale.values for scale in scales.values()]).reshape(len(scales), rows.n)
         discrete = [c.values for j, c in enumerate(z) if j not in scales]
-        return cls(z, scales, u, split_strata(discrete, n))
+        return cls(z, scales, u, split_strata(discrete, rows.n), rows)
 
     @property
     def d(self) -> int:
@@ -91,7 +96,7 @@ class Windows:
 
     def density(self, mass: Floats) -> Floats:
         """The kernel estimate f(z_k) (K,) on the unit scale, from the sums of the weights."""
-        return mass / (self.space.n * (self.kernel.c_k * self.bandwidth) ** self.space.d)
+        return mass / (self.space.rows.total * (self.kernel.c_k * self.bandwidth) ** self.space.d)
 
     def coordinates(self) -> Floats:
         """The centres (K, columns) in the units of Z."""

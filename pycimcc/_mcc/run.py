@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 
 from pycimcc._base.columns import Sample
 from pycimcc._mcc.combination import LandauNull
 from pycimcc._mcc.doubts import fit_doubts
 from pycimcc._mcc.evidence import weigh_evidence
-from pycimcc._mcc.finding import strongest
-from pycimcc._mcc.local_tables import LocalAnalysis, describe
+from pycimcc._mcc.finding import Finding
+from pycimcc._mcc.local_tables import LocalAnalysis
 from pycimcc._mcc.pair import Sharing, adjust_for_z
+from pycimcc._mcc.pattern import state_pattern
+from pycimcc._mcc.regions import describe
+from pycimcc._mcc.relation import tabulate_relation
 from pycimcc._mcc.row_doubts import order_doubts
 from pycimcc._results.result import CITestResult, degenerate_result, make_result
 
@@ -29,35 +33,43 @@ def run_mcc(
     method: str = METHOD,
     hypothesis: str | None = None,
     doubts: Iterable[str] = (),
+    examine_order: bool = True,
 ) -> CITestResult:
-    """The test on clean columns. With `serial`, the rows are a stationary series in time order."""
+    """The test on clean columns. With `serial`, the rows are a stationary series in time order.
+
+    Otherwise, with `examine_order`, rows that seem to depend on each other raise a doubt.
+    """
     pair = adjust_for_z(sample, cache)
     if isinstance(pair, str):
         return degenerate_result(sample, method, pair, hypothesis=hypothesis)
-    sample, x, y, z = pair.sample, pair.x, pair.y, pair.z
-    n = sample.nobs
-    evidence, null = weigh_evidence(pair, serial=serial), LandauNull()
-    finding = strongest(evidence.components, evidence.moments, evidence.factors, n)
+    sample, x, y = pair.sample, pair.x, pair.y
+    n = round(sample.rows.total)
+    evidence = weigh_evidence(pair, serial=serial)
+    finding = Finding(pair, evidence, serial=serial)
 
     doubts = list(doubts)
     if n < MEASURED_ROWS:
         doubts.append(f"There are only {n} rows, and the level is known from {MEASURED_ROWS} on.")
-    if null.sf(evidence.statistic) < EXAMINED_PVALUE:
+    if finding.pvalue < EXAMINED_PVALUE:
         doubts += [
             *fit_doubts(pair, finding.effect),
-            *(() if serial else order_doubts(x, y, sample)),
+            *(order_doubts(x, y, sample) if examine_order and not serial else ()),
         ]
-    analysis = LocalAnalysis(sample, x, y, finding.component)
+    analysis = LocalAnalysis(finding)
     return make_result(
         sample,
         method=method,
         hypothesis=hypothesis,
         statistic=evidence.statistic,
-        null=null,
+        null=LandauNull(),
         effect_size=finding.effect,
         local=analysis.local,
         functions=analysis.functions,
-        dependence=describe(finding.component, sample.z, x, y, z),
+        dependence=describe(finding),
+        correlation=finding.correlation,
+        interval=finding.interval,
+        pattern=partial(state_pattern, finding),
+        relation=partial(tabulate_relation, finding),
         doubts=doubts,
         read_as=pair.readings,
         tuning={

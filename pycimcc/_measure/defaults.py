@@ -38,7 +38,7 @@ def measure_windows(
         subsets = [[j] for j in subsets[0]] if points is None else [sorted(points)]
     sets = []
     for subset in subsets:
-        space = Space.of(tuple(sample.z[j] for j in subset), sample.nobs, transform)
+        space = Space.of(tuple(sample.z[j] for j in subset), sample.rows, transform)
         h = bandwidth or scott_bandwidth(space) * kernel.stretch
         if points is None:
             sets.append(grid_windows(space, _axis(space.d), h, kernel))
@@ -49,7 +49,7 @@ def measure_windows(
 
 def scott_bandwidth(space: Space) -> float:
     """The Gaussian bandwidth on [0, 1], for the rows of an average stratum."""
-    n, d = space.n / len(space.strata), max(space.d, 1)
+    n, d = space.rows.effective / len(space.strata), max(space.d, 1)
     widened = min(FEWEST_ROWS / n, 1.0) ** (1 / d) / GAUSSIAN.c_k
     return float(max(UNIFORM_SPREAD * n ** (-1 / (d + 4)), widened))
 
@@ -57,7 +57,11 @@ def scott_bandwidth(space: Space) -> float:
 def spline_size(windows: Windows, columns: int) -> int:
     """The default number of functions for each of the `columns` of X or of Y."""
     space = windows.space
-    rows = space.n / len(space.strata) * min(windows.kernel.c_k * windows.bandwidth, 1) ** space.d
+    rows = (
+        space.rows.effective
+        / len(space.strata)
+        * min(windows.kernel.c_k * windows.bandwidth, 1) ** space.d
+    )
     total = np.clip(rows**SPLINE_GROWTH, FEWEST_SPLINES, MOST_SPLINES)
     return max(2, round(total ** (1 / columns)))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
@@ -14,19 +14,31 @@ from pycimcc._input import check_choice, check_fraction, check_integer, read_sam
 from pycimcc._input.determined import without_determined
 from pycimcc._input.points import read_points
 from pycimcc._input.tuning_options import check_bandwidth
-from pycimcc._local.analysis import Side, local_fit
+from pycimcc._local.analysis import LocalFit, Side, local_fit
 from pycimcc._local.band import root_mean_square
 from pycimcc._local.basis import Basis, expand
 from pycimcc._local.doubts import window_doubts
-from pycimcc._local.estimates import estimate_columns, function_columns, readings
+from pycimcc._local.estimates import densities, estimate_columns, function_columns, readings
 from pycimcc._local.kernels import KERNELS, KernelName
 from pycimcc._local.unit_scale import Transform
 from pycimcc._local.windows import Windows
+from pycimcc._mcc.evidence import weigh_evidence
+from pycimcc._mcc.finding import Finding
+from pycimcc._mcc.global_window import MAX_PRODUCTS
+from pycimcc._mcc.local_tables import AdjustedFit
 from pycimcc._mcc.pair import adjust_for_z
+from pycimcc._mcc.pattern import state_pattern
+from pycimcc._mcc.relation import tabulate_relation
 from pycimcc._measure.defaults import measure_windows, spline_size
 from pycimcc._results.diagnostics import diagnose
 from pycimcc._results.measure import MaximalCorrelation
-from pycimcc._results.tables import FUNCTION_COLUMNS, LOCAL_COLUMNS, build_table, point_columns
+from pycimcc._results.tables import (
+    FUNCTION_COLUMNS,
+    LOCAL_COLUMNS,
+    SIGNED_COLUMNS,
+    build_table,
+    point_columns,
+)
 
 METHOD = "Maximal nonlinear conditional correlation"
 
@@ -46,6 +58,9 @@ def maximal_correlation(
     kernel: KernelName = "gaussian",
     transform: Transform = "rank",
     bandwidth: float | None = None,
+    groups: Any = None,
+    freq_weights: Any = None,
+    weights: Any = None,
     missing: str = "drop",
 ) -> MaximalCorrelation:
     """Estimate rho(z), the largest correlation of any f(X) and g(Y) given Z = z.
@@ -79,6 +94,9 @@ def maximal_correlation(
         The map to [0, 1] of Z and, without `adjust`, of X and Y. See `huang_test`.
     bandwidth : float, optional
         The bandwidth on [0, 1], by default from Scott's rule.
+    groups, freq_weights, weights : column name or array_like, optional
+        Units within which rows may depend on each other, counts of rows, and sampling weights,
+        as in `mcc_test`.
     missing : {"drop", "raise"}
         What to do with incomplete rows.
 
@@ -86,6 +104,7 @@ def maximal_correlation(
     -------
     MaximalCorrelation
         With arrays `rho`, `lower`, `upper`, `combined` and `coefficients`, and the table `local`.
+        With `adjust`, its `effect_size`, `conf_int()` and `correlation` are those of `mcc_test`.
 
     Warns
     -----
@@ -117,67 +136,119 @@ def maximal_correlation(
             "basis. Pass adjust=False with them."
         )
 
-    sample = read_sample(x, y, z, data=data, missing=missing)
+    design = {"groups": groups, "freq_weights": freq_weights, "weights": weights}
+    sample = read_sample(x, y, z, data=data, missing=missing, **design)
     points = None if at is None else read_points(at, sample.z, "at")
     sets = measure_windows(sample, points, transform, KERNELS[kernel], bandwidth, marginal=adjust)
     if adjust:
-        sample, phi, psi, reason = _adjusted_functions(sample)
+        estimate = _adjusted(sample, sets, level)
     else:
-        sample, reason = without_determined(sample)
-        phi, psi = (
-            expand(side, basis or "spline", size or spline_size(sets[0], len(side)), transform)
-            for side, size in ((sample.x, p), (sample.y, q))
-        )
-    if reason or not (len(phi) and len(psi)):
-        reason = reason or "the basis of X or of Y is constant"
-        phi = psi = np.zeros((1, sample.nobs))
+        estimate = _published(sample, sets, level, basis or "spline", (p, q), transform)
     tuning: dict[str, Any] = {"adjust": adjust, "basis": None if adjust else basis or "spline"}
-    tuning |= {"p": len(phi) + 1, "q": len(psi) + 1, "transform": transform}
+    tuning |= dict(zip("pq", (len(side.functions) + 1 for side in estimate.sides), strict=True))
+    tuning["transform"] = transform
     if smoothed := [windows.bandwidth for windows in sets if windows.space.d]:
         tuning |= {"kernel": kernel, "bandwidth": smoothed[0]}
-    sides = Side.of(phi, sample.x), Side.of(psi, sample.y)
-    return _estimate(sample, sides, sets, level, tuning, reason)
+    return _assemble(estimate, sets, level, tuning)
 
 
-def _adjusted_functions(sample: Sample) -> tuple[Sample, Floats, Floats, str | None]:
-    """The sample that is left and its residual scores (p, n) and (q, n), or why there are none."""
+class _Estimate(NamedTuple):
+    """The `fit` to the `sides` of a `sample`, the `columns` of its table, and what the result
+    says `overall`. If there is a `reason`, nothing was left to measure.
+    """
+
+    sample: Sample
+    sides: tuple[Side, Side]
+    fit: LocalFit
+    columns: dict[str, Floats]
+    overall: dict[str, Any]
+    reason: str | None = None
+
+
+def _adjusted(sample: Sample, sets: list[Windows], level: float) -> _Estimate:
     pair = adjust_for_z(sample)
     if isinstance(pair, str):
-        return sample, np.empty(0), np.empty(0), pair
-    phi, psi = (np.concatenate([f.block("trend"), f.block("curved")]) for f in (pair.x, pair.y))
-    return pair.sample, phi, psi, None
+        return _nothing(sample, sets, level, pair)
+    # More columns than the test takes can still be measured, by their trend.
+    testable = pair.x.sizes[0] * pair.y.sizes[0] <= MAX_PRODUCTS
+    finding = Finding(pair, weigh_evidence(pair) if testable else None)
+    p, q = (len(fit.block("trend")) + len(fit.block("curved")) for fit in (pair.x, pair.y))
+    analysis = AdjustedFit(finding, sets, (p, q), level)
+    overall = {
+        "effect_size": finding.effect,
+        "correlation": finding.correlation,
+        "_interval": finding.interval(),
+        "_pattern": state_pattern(finding),
+        "_relation": tabulate_relation(finding),
+    }
+    columns = analysis.estimates | analysis.signed()
+    return _Estimate(pair.sample, analysis.sides, analysis.fit, columns, overall)
 
 
-def _estimate(
+def _published(
     sample: Sample,
-    sides: tuple[Side, Side],
     sets: list[Windows],
     level: float,
-    tuning: dict[str, Any],
-    reason: str | None,
-) -> MaximalCorrelation:
-    adjust = tuning["adjust"]
+    basis: Basis,
+    sizes: tuple[int | None, int | None],
+    transform: Transform,
+) -> _Estimate:
+    sample, reason = without_determined(sample)
+    phi, psi = (
+        expand(side, basis, size or spline_size(sets[0], len(side)), transform, sample.rows.weights)
+        for side, size in zip((sample.x, sample.y), sizes, strict=True)
+    )
+    if reason or not (len(phi) and len(psi)):
+        return _nothing(sample, sets, level, reason or "the basis of X or of Y is constant")
+    return _plain(sample, phi, psi, sets, level)
+
+
+def _plain(
+    sample: Sample, phi: Floats, psi: Floats, sets: list[Windows], level: float
+) -> _Estimate:
+    """The analysis of the functions `phi` (p, n) and `psi` (q, n), with no correction."""
+    weights = sample.rows.weights
+    sides = Side.of(phi, sample.x, weights), Side.of(psi, sample.y, weights)
     fit = local_fit(*sides, sets)
-    local = estimate_columns(fit, level, correct=adjust)
-    masses = np.split(fit.mass, np.cumsum([len(windows) for windows in sets])[:-1])
-    local["density"] = np.concatenate([w.density(m) for w, m in zip(sets, masses, strict=True)])
-    doubts = [] if reason else list(window_doubts(fit, adjusted=adjust))
-    for doubt in doubts:
+    columns = estimate_columns(fit, level, correct=False) | {"density": densities(fit, sets)}
+    return _Estimate(sample, sides, fit, columns, {"effect_size": root_mean_square(fit)})
+
+
+def _nothing(sample: Sample, sets: list[Windows], level: float, reason: str) -> _Estimate:
+    constant = np.zeros((1, sample.nobs))
+    estimate = _plain(sample, constant, constant, sets, level)
+    estimate.columns["upper"] = estimate.columns["lower"]
+    return estimate._replace(reason=reason)
+
+
+def _assemble(
+    estimate: _Estimate, sets: list[Windows], level: float, tuning: dict[str, Any]
+) -> MaximalCorrelation:
+    sample, sides, fit, columns, overall, reason = estimate
+    diagnostics = diagnose(
+        sample,
+        tuning=tuning,
+        doubts=() if reason else window_doubts(fit, adjusted=tuning["adjust"]),
+        read_as=readings(sample.z, sample.rows.total),
+        degenerate=reason,
+    )
+    for doubt in diagnostics.doubts:
         warn(doubt, ReliabilityWarning)
     if reason:
         warn(f"Nothing is left to measure, so rho is 0: {reason}.", DegenerateWarning)
-        local["upper"] = local["lower"]
+    places = _places(sample, sets)
+    signed = {name: columns.pop(name) for name in SIGNED_COLUMNS if name in columns}
+    # A column of Z keeps its name, even if the signed correlation would have it.
+    local = columns | places | (signed if places.keys().isdisjoint(signed) else {})
     functions = None if reason else build_table(function_columns(fit, *sides), FUNCTION_COLUMNS)
     return MaximalCorrelation(
-        local=build_table({**local, **_places(sample, sets)}, LOCAL_COLUMNS),
+        local=build_table(local, LOCAL_COLUMNS),
         functions=functions,
-        effect_size=root_mean_square(fit),
         confidence_level=level,
-        nobs=sample.nobs,
+        nobs=round(sample.rows.total),
         method=METHOD,
-        diagnostics=diagnose(
-            sample, tuning=tuning, doubts=doubts, read_as=readings(sample.z), degenerate=reason
-        ),
+        diagnostics=diagnostics,
+        **overall,
     )
 
 

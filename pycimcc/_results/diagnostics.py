@@ -57,6 +57,12 @@ class Diagnostics(Storable):
         Reasons to distrust the p-value. Each was also issued as a warning.
     degenerate : str or None
         Why nothing was left to test, if so.
+    n_groups : int or None
+        The number of groups, with ``groups=``.
+    effective_rows : float or None
+        With ``weights=``: as many equally weighted rows would be as precise (Kish).
+    stored_rows : int or None
+        With ``freq_weights=``: the rows that hold the counts.
     """
 
     n_dropped: int
@@ -65,6 +71,9 @@ class Diagnostics(Storable):
     tuning: dict[str, Any]
     doubts: tuple[str, ...] = ()
     degenerate: str | None = None
+    n_groups: int | None = None
+    effective_rows: float | None = None
+    stored_rows: int | None = None
 
     def names(self, role: str) -> tuple[str, ...]:
         """The names of the columns of "x", "y" or "z"."""
@@ -96,6 +105,15 @@ def diagnose(
 
     roles = ("x", sample.x), ("y", sample.y), ("z", sample.z)
     variables = tuple(describe(column, role) for role, columns in roles for column in columns)
+    rows = sample.rows
     return Diagnostics(
-        sample.n_dropped, sample.notes, variables, dict(tuning or {}), tuple(doubts), degenerate
+        n_dropped=sample.n_dropped,
+        notes=sample.notes,
+        variables=variables,
+        tuning=dict(tuning or {}),
+        doubts=(*sample.doubts, *doubts),
+        degenerate=degenerate,
+        n_groups=rows.n_groups,
+        effective_rows=None if rows.weights is None or rows.counted else rows.effective,
+        stored_rows=rows.n if rows.weights is not None and rows.counted else None,
     )

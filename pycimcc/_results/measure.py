@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
+_PUBLIC = "local", "functions", "effect_size", "confidence_level", "nobs", "method", "diagnostics"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MaximalCorrelation(MeasureRecord):
@@ -27,12 +29,14 @@ class MaximalCorrelation(MeasureRecord):
     functions : pandas.DataFrame or None
         The fitted f and g at each point, as a long table.
     effect_size : float
-        The root mean square of rho over the points, weighted by their effective rows and
-        corrected for its upward bias.
+        The root mean square of rho(Z), corrected for its upward bias, as `mcc_test` gives it.
+        With ``adjust=False`` it is taken over the points, weighted by their effective rows.
+    correlation : float or None
+        The signed correlation of the trend scores given Z, if X and Y have an order.
     confidence_level : float
         The pointwise level of the band.
     nobs : int
-        The number of rows used.
+        The number of rows used, or the total of their counts.
     method : str
         The name of the estimator.
     diagnostics : Diagnostics
@@ -90,9 +94,10 @@ class MaximalCorrelation(MeasureRecord):
             {
                 "format": FORMAT_VERSION,
                 "description": self.description,
-                **vars(self),
+                **{name: getattr(self, name) for name in _PUBLIC},
                 **names,
                 "point_columns": points,
+                **self._effect_items(),
             }
         )
         return stored

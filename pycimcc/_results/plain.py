@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+# Larger whole numbers become floats, which R can hold.
+LARGEST_R_INTEGER = 2**31 - 1
+
 
 def to_plain(value: Any) -> Any:
     """Dicts, lists, text, finite numbers, booleans and None. A table is a dict of columns."""
@@ -17,6 +20,8 @@ def to_plain(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None
+    if isinstance(value, int) and abs(value) > LARGEST_R_INTEGER:
+        return float(value)
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Mapping | pd.DataFrame):

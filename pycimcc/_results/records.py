@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from pycimcc._input import check_fraction
 from pycimcc._results.diagnostics import Diagnostics
+from pycimcc._results.interval import effect_limits
 from pycimcc._results.null_laws import NullLaw, ResampledNull
 from pycimcc._results.storage import Storable
 from pycimcc._results.tables import FUNCTION_COLUMNS, LOCAL_COLUMNS, TableSource, build_table
+from pycimcc._results.wording import conclude, conclude_nothing
 
 # Raised whenever a key of `to_dict` is removed or changes its meaning.
 FORMAT_VERSION = 1
 # A p-value is never 0, so that its logarithm exists.
 SMALLEST_PVALUE = 1e-300
+# At larger p-values a sign of dependence is worded as possible chance.
+CONVENTIONAL_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -38,8 +45,74 @@ class Dependence(Storable):
     along: str | None = None
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class EffectRecord(Storable):
+    """What a test and a measure both say of the dependence as a whole.
+
+    A private field may be a function, which gives its value when that is first needed.
+    """
+
+    effect_size: float
+    diagnostics: Diagnostics
+    correlation: float | None = None
+    _interval: TableSource | None = None
+    _pattern: str | Callable[[], str] | None = None
+    _relation: TableSource | None = None
+
+    def conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
+        """A confidence interval for `effect_size`.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            One minus the confidence level.
+
+        Returns
+        -------
+        tuple of float
+            The lower and the upper limit. They are NaN for the published methods, which have no
+            interval, and for results that were stored without one.
+        """
+        alpha = check_fraction("alpha", alpha)
+        if (interval := _value(self._interval)) is None:
+            return (math.nan, math.nan) if self.diagnostics.degenerate is None else (0.0, 0.0)
+        lower, upper = effect_limits(interval, alpha)
+        return min(lower, self.effect_size), max(upper, self.effect_size)
+
+    @cached_property
+    def conclusion(self) -> str | None:
+        """The finding in plain words, with its size and interval, or None without an interval."""
+        if (interval := _value(self._interval)) is None:
+            return None
+        if interval["pvalue"] > CONVENTIONAL_LEVEL:
+            names = (self.diagnostics.names(role) for role in "xyz")
+            return conclude_nothing(*names, upper=self.conf_int()[1])
+        return conclude(_value(self._pattern), self.effect_size, *self.conf_int())
+
+    @cached_property
+    def relation(self) -> dict[str, Any] | None:
+        """Y against X with Z taken out, as the figure draws it, or None."""
+        if (relation := _value(self._relation)) is None:
+            return None
+        return {**relation, **{name: pd.DataFrame(relation[name]) for name in ("points", "smooth")}}
+
+    def _effect_items(self) -> dict[str, Any]:
+        """This part of the stored format."""
+        return {
+            "correlation": self.correlation,
+            "conf_int": self.conf_int(),
+            "conclusion": self.conclusion,
+            "interval": _value(self._interval),
+            "relation": self.relation,
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the small tables as plain columns, and none of the data."""
+        return {field.name: _value(getattr(self, field.name)) for field in fields(self)}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class OutcomeRecord(Storable):
+class OutcomeRecord(EffectRecord):
     """The contents of a `CITestResult`."""
 
     statistic: float
@@ -71,14 +144,9 @@ class OutcomeRecord(Storable):
             return self.null.monte_carlo_error(self.statistic)
         return None
 
-    def __getstate__(self) -> dict[str, Any]:
-        """A pickle holds the small tables as plain columns, and none of the data."""
-        state = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: value() if callable(value) else value for name, value in state.items()}
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MeasureRecord(Storable):
+class MeasureRecord(EffectRecord):
     """The contents of a `MaximalCorrelation`."""
 
     local: pd.DataFrame
@@ -94,3 +162,7 @@ class MeasureRecord(Storable):
         """What is measured, in words."""
         x, y, z = (", ".join(self.diagnostics.names(role)) for role in "xyz")
         return f"dependence of {y} and {x}" + (f" given {z}" if z else "")
+
+
+def _value(source: Any) -> Any:
+    return source() if callable(source) else source

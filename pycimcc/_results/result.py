@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from pycimcc._results.tables import (
     TableSource,
     point_names,
 )
+from pycimcc._results.wording import listed, side_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,9 +36,12 @@ class CITestResult(OutcomeRecord):
     pvalue : float
         The p-value, in (0, 1].
     nobs : int
-        The number of rows used.
+        The number of rows used, or the total of their counts.
     effect_size : float
         The root mean square of rho(Z), corrected for its upward bias, in [0, 1].
+    correlation : float or None
+        The signed correlation of the trend scores given Z. It is None if X or Y has no order, and
+        for the published tests.
     method : str
         The name of the test.
     hypothesis : str
@@ -69,7 +73,7 @@ class CITestResult(OutcomeRecord):
         return summarize(self)
 
     def plot(self) -> Figure:
-        """A Matplotlib figure of rho(z), the statistic on its null law, and the fitted f and g."""
+        """A Matplotlib figure of the relation, its strength along Z, the null law, and f and g."""
         from pycimcc._results.figures.compose import plot_result
 
         return plot_result(self)
@@ -96,6 +100,7 @@ class CITestResult(OutcomeRecord):
                 "point_columns": [name for name in point_names(z) if name in self.local],
                 "functions": self.functions,
                 "diagnostics": self.diagnostics,
+                **self._effect_items(),
             }
         )
         return stored
@@ -115,10 +120,14 @@ def make_result(
     dependence: Dependence | None = None,
     hypothesis: str | None = None,
     read_as: Mapping[Any, str] | None = None,
+    correlation: float | None = None,
+    interval: TableSource | None = None,
+    pattern: Callable[[], str] | None = None,
+    relation: TableSource | None = None,
 ) -> CITestResult:
     """Take the p-value from `null`, warn of each doubt, and assemble the result.
 
-    `local` and `functions` are dicts of columns, or picklable functions that return them. The
+    `local`, `functions`, `interval` and `relation` are dicts, or functions that return them. The
     keys of `read_as` are columns of `sample` or their names.
     """
     pvalue = float(null.sf(statistic))
@@ -130,7 +139,7 @@ def make_result(
     return CITestResult(
         statistic=float(statistic),
         pvalue=min(max(pvalue, SMALLEST_PVALUE), 1.0),
-        nobs=sample.nobs,
+        nobs=round(sample.rows.total),
         effect_size=min(max(float(effect_size), 0.0), 1.0),
         method=method,
         hypothesis=hypothesis or state_hypothesis(diagnostics),
@@ -139,6 +148,10 @@ def make_result(
         dependence=dependence,
         _local=local,
         _functions=functions,
+        correlation=correlation,
+        _interval=interval,
+        _pattern=pattern,
+        _relation=relation,
     )
 
 
@@ -147,11 +160,13 @@ def degenerate_result(
 ) -> CITestResult:
     """The result with p = 1, and its warning. `reason` is a clause such as "'x' is constant"."""
     diagnostics = diagnose(sample, degenerate=reason.rstrip("."))
-    warn(diagnostics.warnings[0], DegenerateWarning)
+    for doubt in diagnostics.doubts:
+        warn(doubt, ReliabilityWarning)
+    warn(diagnostics.warnings[-1], DegenerateWarning)
     return CITestResult(
         statistic=0.0,
         pvalue=1.0,
-        nobs=sample.nobs,
+        nobs=round(sample.rows.total),
         effect_size=0.0,
         method=method,
         hypothesis=hypothesis or state_hypothesis(diagnostics),
@@ -166,6 +181,6 @@ def degenerate_result(
 def state_hypothesis(diagnostics: Diagnostics) -> str:
     """The null hypothesis in words, such as "x and y are independent given a, b and c"."""
     x, y, z = (diagnostics.names(role) for role in "xyz")
-    left, right = (names[0] if len(names) == 1 else f"({', '.join(names)})" for names in (x, y))
-    given = " and ".join(filter(None, (", ".join(z[:-1]), *z[-1:])))
-    return f"{left} and {right} are independent" + (f" given {given}" if z else "")
+    return f"{side_name(x)} and {side_name(y)} are independent" + (
+        f" given {listed(z)}" if z else ""
+    )

@@ -15,6 +15,7 @@ from pycimcc._input.vectors import DateColumn, format_date
 TableSource = Mapping[str, Any] | Callable[[], Mapping[str, Any]]
 
 LOCAL_COLUMNS = ("where", "density", "n_eff", "rho", "lower", "upper", "share")
+SIGNED_COLUMNS = ("correlation", "correlation_lower", "correlation_upper")
 FUNCTION_COLUMNS = ("point", "function", "variable", "value", "label", "score")
 # A column of Z is never stored under one of these names.
 _RESERVED = frozenset((*LOCAL_COLUMNS, "along", "at", "kind", "combined"))
@@ -35,6 +36,11 @@ def strongest_first(local: pd.DataFrame) -> pd.DataFrame:
 def is_too_thin(local: pd.DataFrame) -> pd.Series:
     """The windows whose band is all of [0, 1], and whose estimates therefore say nothing."""
     return (local["lower"] == 0) & (local["upper"] == 1)
+
+
+def is_signed(local: pd.DataFrame) -> bool:
+    """Whether the table holds the signed correlation."""
+    return all(name in local for name in SIGNED_COLUMNS)
 
 
 def point_names(names: Sequence[str]) -> list[str]:

@@ -121,7 +121,8 @@ def test_the_stored_format():
     assert json.loads(json.dumps(stored, allow_nan=False)) == stored
     assert " ".join(stored) == (
         "format method hypothesis statistic pvalue monte_carlo_error nobs effect_size x y z "
-        "dependence null local point_columns functions diagnostics"
+        "dependence null local point_columns functions diagnostics "
+        "correlation conf_int conclusion interval relation"
     )
     assert (stored["format"], stored["pvalue"], stored["null"]["critical_value"]) == (1, 0.2, 2.35)
     assert stored["hypothesis"] == "x and y are independent given rho, z_rho and g"

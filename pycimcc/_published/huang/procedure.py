@@ -185,7 +185,7 @@ def _place_windows(
     spacing: float | None,
     points: Any,
 ) -> Windows:
-    space = Space.of(sample.z, sample.nobs, transform)
+    space = Space.of(sample.z, sample.rows, transform)
     h = bandwidth or default_bandwidth(space.n / len(space.strata), space.d, kernel)
     if points is not None:
         return windows_at(space, read_points(points, sample.z, "points"), h, kernel)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import ndtr
 
-from pycimcc._base.columns import Column, Floats
+from pycimcc._base.columns import Column, Floats, Rows
 from pycimcc._input import check_fraction, check_integer
 from pycimcc._input.sample import MIN_ROWS
 from pycimcc._input.tuning_options import check_resampling
@@ -65,7 +65,7 @@ def null_model_terms(n: int, rng: np.random.Generator) -> Floats:
     """n h c_K f(z) rho(z)^2 (K,) for one sample from (M1), at points 1 / STEPS apart."""
     z = Column("z", "numeric", rng.random(n))
     cells = histogram_cells(ndtr(z.values * rng.standard_normal((2, n))), 2).astype(float)
-    space = Space((z,), {0: unit_scale(z, "none")}, z.values[None], [np.arange(n)])
+    space = Space((z,), {0: unit_scale(z, "none")}, z.values[None], [np.arange(n)], Rows(n))
     h = s1_bandwidth(n)
     windows = grid_windows(space, evaluation_axis(h, 1, GAUSSIAN, 1 / STEPS), h, GAUSSIAN)
     weights = (windows.weights(centre, space.u) for centre in windows.centres)

@@ -23,7 +23,7 @@ def plot_result(result: OutcomeRecord) -> Figure:
     """The figure of a test."""
     variables = result.diagnostics.variables
     if result.diagnostics.degenerate is not None:
-        panels: list[Panel] = [partial(draw_message, text=result.diagnostics.warnings[0])]
+        panels: list[Panel] = [partial(draw_message, text=result.diagnostics.warnings[-1])]
     else:
         panels = [
             *rho_panels(result.local, variables),

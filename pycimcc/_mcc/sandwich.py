@@ -1,0 +1,48 @@
+"""The standard error of a mean over rows that may be counted, weighted, grouped or in series."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from pycimcc._base.columns import Floats, Rows
+from pycimcc._local.size import LARGEST_RHO
+
+# However many terms the regressions have, this many rows are taken to be left.
+FEWEST_FREE = 3
+
+
+class Sandwich:
+    """Errors for `rows`, of which the regressions on Z have used up `rank`.
+
+    A series is cut into blocks of about n^(1/3) rows, which are taken to be independent.
+    `free` is the number of rows that Fisher's formula would use.
+    """
+
+    def __init__(self, rows: Rows, rank: float, *, serial: bool = False) -> None:
+        if serial and rows.groups is None:
+            rows = replace(rows, groups=np.arange(rows.n) // round(rows.n ** (1 / 3)))
+        self._rows = rows
+        self.free = max(rows.effective - rank - 2, FEWEST_FREE)
+        self._inflation = rows.total / max(rows.total - rank - 2, FEWEST_FREE)
+        self.freedom = self.free
+        if rows.groups is not None:
+            sizes = np.bincount(rows.groups, rows.weights)
+            self.freedom = min(max(float(rows.total**2 / (sizes @ sizes)) - 1, 1.0), self.free)
+            self._inflation *= 1 + 1 / self.freedom
+
+    def variance(self, influence: Floats) -> float:
+        """The variance of the weighted mean of `influence` (n,), whose own mean is 0."""
+        rows = self._rows
+        if rows.independent:
+            total = influence @ rows.weigh(influence)
+        else:
+            sums = rows.group_sums(influence[None])[0]
+            total = sums @ sums
+        return float(total) * self._inflation / rows.total**2
+
+    def fisher_error(self, rho: float, influence: Floats) -> float:
+        """The standard error of atanh(rho): the sandwich, but no less than for normal data."""
+        slope = 1 - min(rho, LARGEST_RHO) ** 2
+        return float(max(self.variance(influence) / slope**2, 1 / self.free) ** 0.5)

@@ -1,0 +1,58 @@
+"""Confidence limits for a correlation that was maximised over some directions.
+
+On Fisher's scale, and in units of its standard error, the square of such an estimate is close to
+a noncentral chi-square. Its degrees of freedom count the directions that were fitted.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from pycimcc._base.columns import Floats
+
+# Beyond this square, the root of a noncentral chi-square is normal to four digits.
+NORMAL_REGIME = 1e4
+
+
+def effect_limits(interval: Mapping[str, Any], alpha: float) -> tuple[float, float]:
+    """The limits for an effect size, from the `interval` of the stored format.
+
+    The lower one is that of the first estimate, and 0 unless the test rejects. The upper one is
+    the largest of all, since a form of dependence that was not chosen may be the true one.
+    """
+    fisher, error, df = (np.array(interval[name], float) for name in ("fisher", "error", "df"))
+    error *= widening(interval["freedom"], alpha)
+    upper = upper_limit(fisher, error, df, alpha).max()
+    if interval["pvalue"] > alpha:
+        return 0.0, float(upper)
+    lower = lower_limit(fisher[:1], error[:1], np.array([interval["null_df"]], float), alpha)
+    return float(lower[0]), float(upper)
+
+
+def widening(freedom: Any, alpha: float) -> Any:
+    """Student's quantile over the normal one, for a variance with these degrees of `freedom`."""
+    return special.stdtrit(freedom, alpha / 2) / special.ndtri(alpha / 2)
+
+
+def lower_limit(fisher: Floats, error: Floats, df: Floats, alpha: float) -> Floats:
+    return np.tanh(error * _shift((fisher / error) ** 2, df, 1 - alpha / 2))
+
+
+def upper_limit(fisher: Floats, error: Floats, df: Floats, alpha: float) -> Floats:
+    """It is never below the limit of a plain correlation that is estimated as 0."""
+    shift = _shift((fisher / error) ** 2, df, alpha / 2)
+    return np.tanh(error * np.maximum(shift, -special.ndtri(alpha / 2)))
+
+
+def _shift(square: Floats, df: Floats, below: float) -> Floats:
+    """The root of the noncentrality that puts probability `below` under `square`, or 0."""
+    shift = np.maximum(np.sqrt(np.maximum(square - df + 1, 0)) - special.ndtri(below), 0)
+    central = special.chdtr(df, square) <= below
+    # With one degree of freedom the root is a folded normal, and far from 0 nothing folds.
+    exact = ~central & (square < NORMAL_REGIME) & ((df > 1) | (shift + np.sqrt(square) < 6))
+    shift[exact] = np.sqrt(special.chndtrinc(square[exact], df[exact], below))
+    return np.where(central, 0.0, shift)
