@@ -45,15 +45,20 @@ class Dependence(Storable):
     along: str | None = None
 
 
+class _Sized(Storable):
+    """Fields that each kind of result declares in a place of its own."""
+
+    effect_size: float
+    diagnostics: Diagnostics
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class EffectRecord(Storable):
+class EffectRecord(_Sized):
     """What a test and a measure both say of the dependence as a whole.
 
     A private field may be a function, which gives its value when that is first needed.
     """
 
-    effect_size: float
-    diagnostics: Diagnostics
     correlation: float | None = None
     _interval: TableSource | None = None
     _pattern: str | Callable[[], str] | None = None

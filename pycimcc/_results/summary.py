@@ -54,7 +54,7 @@ def summarize(result: OutcomeRecord) -> Report:
     details = [("Statistic:", f"{result.statistic:.4g} (large values are evidence of dependence)")]
     if result.diagnostics.degenerate is None:
         law = f"{result.null.name}, mean {result.null.mean:.3g}, std {result.null.std:.3g}"
-        details.append(("Null law:", f"{law} (what chance gives the statistic)"))
+        details.append(("Null law:", f"{law} (that of the statistic under independence)"))
     return _report(result, facts, details, _dependence_notes(result))
 
 
