@@ -7,7 +7,6 @@ from pycimcc import stored as stored
 from pycimcc._base.errors import DegenerateWarning, InputError, PycimccWarning, ReliabilityWarning
 from pycimcc._graph import GraphCheck, check_graph
 from pycimcc._many import mcc_tests, plot_tests
-from pycimcc._mcc.granger import granger_test
 from pycimcc._mcc.procedure import mcc_test
 from pycimcc._measure import maximal_correlation
 from pycimcc._published.hellinger import hellinger_test
@@ -19,6 +18,7 @@ from pycimcc._results.measure import MaximalCorrelation
 from pycimcc._results.null_laws import NullLaw
 from pycimcc._results.records import Dependence
 from pycimcc._results.result import CITestResult
+from pycimcc._series import granger_test, granger_tests
 
 __version__ = "0.1.0"
 
@@ -36,6 +36,7 @@ __all__ = [
     "Variable",
     "check_graph",
     "granger_test",
+    "granger_tests",
     "hellinger_test",
     "huang_test",
     "maximal_correlation",

@@ -66,10 +66,13 @@ def _one(name: str, sides: Sides, options: Sequence[Wire], seed: int) -> dict[st
     return {"result": result.to_dict(), "used_seed": generator.bit_generator.state != before}
 
 
-def _many(hypotheses: Any, columns: Sequence[Wire], options: Sequence[Wire]) -> Any:
-    keywords = _read_options(pycimcc.mcc_tests, options)
+def _many(
+    hypotheses: Any, columns: Sequence[Wire], options: Sequence[Wire], name: str = "mcc_tests"
+) -> Any:
+    function = getattr(pycimcc, name)
+    keywords = _read_options(function, options)
     try:
-        return to_plain(pycimcc.mcc_tests(hypotheses, LazyTable(columns), **keywords))
+        return to_plain(function(hypotheses, LazyTable(columns), **keywords))
     finally:
         if keywords.get("n_jobs") not in (None, 1) and "joblib" in sys.modules:
             _stop_workers()

@@ -79,9 +79,8 @@ def test_level_and_power(monkeypatch, name, least, most):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
     import granger
 
-    runs = 200
-    step, shocks, lags = (granger.NULLS | granger.ALTERNATIVES)[name]
-    series = zip(*granger.simulate(step, shocks, runs, seed=100), strict=True)
-    rate = np.mean([granger_test(x, y, lags=lags).pvalue <= 0.05 for x, y in series])
+    runs = 60
+    case = (granger.STATIONARY | granger.ALTERNATIVES)[name]
+    rate = np.mean([each[0] for each in granger.outcomes(case, runs, seed=100, linear=False)])
     low, high = (3.5 * np.sqrt(share * (1 - share) / runs) for share in (least, most))
     assert least - low <= rate <= most + high

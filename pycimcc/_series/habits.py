@@ -1,0 +1,57 @@
+"""What each series does of its own accord, which Z must hold fixed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pycimcc._base.columns import Column
+from pycimcc._series.drift import common_shock_pvalue, drift_pvalue
+from pycimcc._series.linear import Whitened, centred, scores
+from pycimcc._series.seasons import find_period, phases
+from pycimcc._series.timeline import Timeline
+
+# The chance of each false finding. A spare column in Z costs a little power, and a missing one
+# costs the level.
+FALSE_FINDING = 0.005
+# As many seasons as this are sought in one series: a day and a week, say.
+MOST_SEASONS = 2
+
+
+class Habits(NamedTuple):
+    """Whether its level or its spread `drifts`, the `periods` of its seasons beyond those known,
+    and whether its units have `common_shocks`.
+    """
+
+    drifts: bool
+    periods: tuple[float, ...]
+    common_shocks: bool
+
+
+def examine(column: Column, timeline: Timeline, known: Sequence[float], search: bool) -> Habits:
+    """Examine one series alone, so that no finding depends on the link that is to be tested."""
+    periods, drifts, common = list(known), False, False
+
+    def whitened(values: np.ndarray) -> Whitened:
+        """The series without its seasons, of which `periods` gains the new ones."""
+        for period in periods:
+            values = centred(values[None], phases(timeline.ticks, period))[0]
+        series = Whitened(values, timeline)
+        while search and not series.is_empty and len(periods) < len(known) + MOST_SEASONS:
+            if (found := find_period(series, periods, FALSE_FINDING)) is None:
+                break
+            periods.append(found)
+            values = centred(values[None], phases(timeline.ticks, found))[0]
+            series = Whitened(values, timeline)
+        return series
+
+    for values in scores(column):
+        level = whitened(values)
+        for series in (level, whitened(level.sizes())):
+            if not series.is_empty:
+                drifts = drifts or drift_pvalue(series) < FALSE_FINDING
+                if timeline.n_units > 1:
+                    common = common or common_shock_pvalue(series) < FALSE_FINDING
+    return Habits(drifts, tuple(periods[len(known) :]), common)
