@@ -10,6 +10,7 @@ import pandas as pd
 
 from pycimcc._base.columns import Column, Sample
 from pycimcc._base.errors import InputError
+from pycimcc._input.cells import with_cell_doubts
 from pycimcc._input.design import Design, read_design
 from pycimcc._input.formula import read_formula
 from pycimcc._input.sample import MIN_ROWS, check_lengths, make_sample
@@ -40,9 +41,10 @@ def read_sample(
     **options: Any,
 ) -> Sample:
     """Read the data arguments of a test and keep the complete rows. See `read_call`."""
-    return make_sample(
-        *read_call(x, y, z, data=data, **options), missing=missing, min_rows=min_rows
-    )
+    y, table = _with_table(x, y, z, data)
+    xs, ys, zs, design = read_call(x, y, z, data=table, **options)
+    design = with_cell_doubts(xs, ys, zs, design, table)
+    return make_sample(xs, ys, zs, design, missing=missing, min_rows=min_rows)
 
 
 def read_variables(
@@ -72,17 +74,14 @@ def read_call(
 
     `roles` are the names of the first three, for errors and for columns without a name.
     """
-    is_formula = isinstance(x, str) and "~" in x
-    if is_formula and data is None and z is None and is_table(y):
-        data, y = y, None
-    table = as_table(data)
+    y, table = _with_table(x, y, z, data)
     indexes: Indexes = {}
     design = read_design(
         table, groups=groups, freq_weights=freq_weights, weights=weights, indexes=indexes
     )
     if table is None and design.weights is not None:
         x, y, z = (_cell_labels(value, len(design.weights.values)) for value in (x, y, z))
-    if is_formula and (y is None or table is None or x not in table):
+    if _is_formula(x) and (y is None or table is None or x not in table):
         if table is None or y is not None or z is not None:
             raise InputError(
                 f'A formula names every variable, so pass only data with it: ("{x}", data=frame).'
@@ -98,6 +97,17 @@ def read_call(
     check_indexes(indexes, table)
     check_lengths(xs, ys, zs, roles, design)
     return Call(xs, ys, zs, design)
+
+
+def _is_formula(x: Any) -> bool:
+    return isinstance(x, str) and "~" in x
+
+
+def _with_table(x: Any, y: Any, z: Any, data: Any) -> tuple[Any, Table | None]:
+    """`y` and the table. After a formula, the data may stand in the place of `y`."""
+    if _is_formula(x) and data is None and z is None and is_table(y):
+        data, y = y, None
+    return y, as_table(data)
 
 
 def _cell_labels(value: Any, cells: int) -> Any:

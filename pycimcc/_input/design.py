@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,11 +21,15 @@ WHOLE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The options as columns, with NaN for what is missing. `counted` weights are counts."""
+    """The options as columns, with NaN for what is missing. `counted` weights are counts.
+
+    `doubts` say why the options may not fit the rows.
+    """
 
     groups: Column | None = None
     weights: Column | None = None
     counted: bool = False
+    doubts: tuple[str, ...] = ()
 
     @property
     def columns(self) -> dict[str, Column]:
@@ -37,7 +43,7 @@ class Design:
             column and replace(column, values=column.values[rows])
             for column in (self.groups, self.weights)
         )
-        return Design(groups, weights, self.counted)
+        return replace(self, groups=groups, weights=weights)
 
     def rows(self) -> Rows | None:
         """What complete rows of positive weight stand for. None is a simple random sample."""
@@ -110,10 +116,8 @@ def _read_option(
                 f"{option} is the single value {value!r}. Pass one value for each row, or a "
                 "column name together with data=."
             )
-        try:
+        with _naming(option):
             return table.column(value, as_categories=as_labels)
-        except InputError as error:
-            raise InputError(f"{option}: {error}") from None
     if isinstance(value, pd.DataFrame) and value.shape[1] == 1:
         value = value.iloc[:, 0]
     elif isinstance(value, np.ndarray) and value.shape[1:] == (1,):
@@ -125,7 +129,16 @@ def _read_option(
         indexes[option] = value.index
     name = getattr(value, "name", None)
     name = option if name is None or name == "" else str(name)
-    return read_vector(value, name, as_categories=as_labels)
+    with _naming(option):
+        return read_vector(value, name, as_categories=as_labels)
+
+
+@contextmanager
+def _naming(option: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None
 
 
 def _not_one_column(option: str) -> str:

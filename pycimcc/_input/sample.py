@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from pycimcc._base.errors import InputError
 from pycimcc._input.design import PLAIN, Design
 from pycimcc._input.options import check_choice
 from pycimcc._input.redundancy import drop_redundant
-from pycimcc._input.text import tidy_label
+from pycimcc._input.remarks import design_doubts, label_notes, missing_code_doubts, outcome_notes
 from pycimcc._input.vectors import refuse_infinity
 
 # No test in the package means anything on fewer rows.
@@ -56,14 +56,17 @@ def make_sample(
         remedy = "Leave out the columns with most gaps" if gaps else "Pass more observations"
         raise InputError(
             f"Too few rows: the test needs at least {min_rows:,} complete rows and has "
-            f"{n:,}{why}. {remedy}."
+            f"{n:,}{why}. {' '.join(design.doubts) or remedy + '.'}"
         )
     columns = [c if c.kind == "numeric" else _with_used_levels(c, n) for c in columns]
     p, q = len(x_cols), len(y_cols)
     z, notes = drop_redundant(_with_distinct_names(columns[p + q :]), n)
     x, y = _with_distinct_names(columns[:p]), _with_distinct_names(columns[p : p + q])
-    notes = (*notes, *_label_notes((*x, *y, *z)))
-    return Sample(x, y, z, n_dropped=total - n, notes=notes, design=design.rows())
+    notes = (*notes, *label_notes((*x, *y, *z)), *outcome_notes(y))
+    rows = design.rows()
+    coded = (*x, *y, *z, *filter(None, [design.groups]))
+    doubts = (*design.doubts, *missing_code_doubts(coded), *design_doubts(rows))
+    return Sample(x, y, z, n_dropped=total - n, notes=notes, design=rows, doubts=doubts)
 
 
 def _take(columns: list[Column], design: Design, rows: np.ndarray) -> tuple[list[Column], Design]:
@@ -115,11 +118,16 @@ def _count_gaps(gaps: list[tuple[str, np.ndarray]]) -> str:
     return ", ".join(f"{name!r}: {gap.sum():,}" for name, gap in gaps)
 
 
+def is_identifier(labels: int, rows: float) -> bool:
+    """Whether so many distinct labels name the rows, and are no categories."""
+    return 2 * labels > rows
+
+
 def _with_used_levels(column: Column, n: int) -> Column:
     codes = column.values.astype(np.intp)
     used = np.bincount(codes, minlength=len(column.levels)) > 0
     count = int(used.sum())
-    if column.kind == "categorical" and 2 * count > n:
+    if column.kind == "categorical" and is_identifier(count, n):
         raise InputError(
             f"Column {column.name!r} has {count:,} categories in {n:,} rows, such as "
             f"{column.levels[codes[0]]!r}, so it looks like an identifier. Leave it out, merge "
@@ -134,18 +142,6 @@ def _with_used_levels(column: Column, n: int) -> Column:
         return column
     levels = tuple(level for level, keep in zip(column.levels, used, strict=True) if keep)
     return replace(column, values=(np.cumsum(used, dtype=np.float64) - 1)[codes], levels=levels)
-
-
-def _label_notes(columns: Sequence[Column]) -> Iterator[str]:
-    """Declared levels are kept as they are. These are usually slips, but may be meant."""
-    for column in columns:
-        spelling: dict[str, str] = {}
-        for level in column.levels:
-            if (first := spelling.setdefault(tidy_label(level).casefold(), level)) != level:
-                yield f"In {column.name!r}, {first!r} and {level!r} count as different categories."
-                break
-        if not all(map(tidy_label, column.levels)):
-            yield f"In {column.name!r}, the empty label counts as a category, not as missing."
 
 
 def _with_distinct_names(columns: Sequence[Column]) -> tuple[Column, ...]:

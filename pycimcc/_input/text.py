@@ -24,6 +24,12 @@ _DATE = re.compile(
 )
 
 
+class NumbersAsText(InputError):
+    """A text column holds numbers. `codes` counts its distinct labels if all are bare digits."""
+
+    codes = 0
+
+
 def tidy_label(text: str) -> str:
     """The label with single blanks, no invisible marks, and one encoding of each accent."""
     return unicodedata.normalize("NFC", " ".join(text.translate(_INVISIBLE).split()))
@@ -47,11 +53,13 @@ def refuse_disguised_numbers(name: str, labels: Sequence[str]) -> None:
         if len(numbers) <= MAX_LABELS_WITH_UNITS:
             return
     culprit = next((label for label in labels if not _is_plain_number(label)), numbers[0])
-    raise InputError(
+    error = NumbersAsText(
         f"Column {name!r} holds numbers as text, with values such as {culprit!r}. Convert it "
         "with pandas.to_numeric, or read the file with the right decimal=, thousands= and "
         f"na_values=. {declare}"
     )
+    error.codes = len(labels) if all(map(str.isdigit, labels)) else 0
+    raise error
 
 
 def _is_plain_number(label: str) -> bool:

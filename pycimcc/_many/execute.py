@@ -61,12 +61,15 @@ def _run_one(hypothesis: Hypothesis, runner: Test) -> Row:
         return row | {"error": hypothesis.error}
     try:
         result = runner(*hypothesis.arguments)
+        row["conf_low"], row["conf_high"] = result.conf_int()
     except InputError as error:
         return row | {"error": str(error)}
     except Exception as error:  # One failure, of whatever kind, must not lose the other rows.
         return row | {"error": f"{type(error).__name__}: {error}"}
     if result.dependence is not None:
         row |= {"where": result.dependence.where, "kind": result.dependence.kind}
+    if result.correlation is not None:
+        row["correlation"] = result.correlation
     return row | {
         "statistic": result.statistic,
         "pvalue": result.pvalue,

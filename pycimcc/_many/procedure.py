@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
-from pycimcc._base.errors import InputError
+from pycimcc._base.errors import InputError, PycimccWarning
+from pycimcc._base.warning import warn
 from pycimcc._input import check_choice, read_design
 from pycimcc._input.sample import MISSING
-from pycimcc._input.tables import Table, is_table
-from pycimcc._many.hypotheses import REST, all_pairs, read_hypothesis
+from pycimcc._input.tables import Table
+from pycimcc._many.fitted import is_model, read_model
+from pycimcc._many.hypotheses import (
+    REST,
+    asks_for_pairs,
+    hypotheses_and_data,
+    list_hypotheses,
+    read_hypothesis,
+    set_aside_identifiers,
+)
 from pycimcc._many.runner import CACHE_BYTES, Runner
 from pycimcc._many.table import tabulate_tests
 
@@ -39,13 +48,16 @@ def mcc_tests(
 
     Parameters
     ----------
-    hypotheses : iterable or dict, optional
+    hypotheses : iterable, dict or fitted model, optional
         Formulas ``"y ~ x | z1 + z2"``, or tuples ``(x, y)`` or ``(x, y, z)`` of column names.
-        The keys of a dict label the rows. Leave it out to test every pair of columns.
+        The keys of a dict label the rows. Leave it out to test every pair of columns. The result of
+        a statsmodels formula model tests its response against each variable, given the others,
+        with the model's own rows, weights and groups.
     data : DataFrame
         A pandas, Polars or Arrow table, a dict of columns, or a 2-D array.
     pairs : list, optional
-        Without `hypotheses`: the columns to pair. By default, all that are not in `given`.
+        Without `hypotheses`: the columns to pair. By default, all that are neither in `given`
+        nor identifiers.
     given : name or list of names, default "."
         Without `hypotheses`: the columns to condition on. ``"."`` stands for the other columns
         of `pairs`, and ``[]`` gives unconditional tests.
@@ -71,8 +83,10 @@ def mcc_tests(
     DataFrame
         One row per hypothesis, in the order given: ``x``, ``y``, ``z``, ``statistic``,
         ``pvalue``, ``pvalue_adjusted``, ``reject``, ``effect_size``, ``nobs``, ``where`` and
-        ``kind`` (of the strongest sign of dependence), ``warning`` and ``error``. A failed test
-        has no numbers and does not count in the adjustment.
+        ``kind`` (of the strongest sign of dependence), ``warning``, ``error``,
+        ``correlation``, and ``conf_low`` and ``conf_high`` (the 95% interval for ``effect_size``).
+        A failed test has no numbers and does not count in the adjustment. For a model,
+        ``model_pvalue`` is its own Wald test of all the terms that hold the variable.
 
     See Also
     --------
@@ -92,25 +106,29 @@ def mcc_tests(
     2  b  c  a    True
     """
     check_choice("missing", missing, MISSING)
-    if data is None and is_table(hypotheses) and not isinstance(hypotheses, Mapping):
-        hypotheses, data = None, hypotheses
-    if data is None:
-        raise InputError("mcc_tests needs the frame that holds the columns: pass data=.")
-    table = Table(data)
-    design = read_design(table, groups=groups, freq_weights=freq_weights, weights=weights)
-    if hypotheses is None:
-        hypotheses = all_pairs(table, pairs, given)
-    elif pairs is not None or not (isinstance(given, str) and given == REST):
-        raise InputError("Pass either hypotheses, which name their own Z, or pairs and given.")
-    if isinstance(hypotheses, tuple) and any(isinstance(h, str) and h in table for h in hypotheses):
-        raise InputError(f"Put a single hypothesis in a list: [{hypotheses!r}].")
-    index = None
-    if isinstance(hypotheses, Mapping):
-        index, hypotheses = list(hypotheses), hypotheses.values()
-    elif isinstance(hypotheses, str):
-        hypotheses = [hypotheses]
-    read = [read_hypothesis(each, table, design) for each in hypotheses]
+    options = {"groups": groups, "freq_weights": freq_weights, "weights": weights}
+    index = model = None
+    if is_model(hypotheses):
+        if data is not None or asks_for_pairs(pairs, given):
+            raise InputError(
+                "A model brings its own data and variables: leave out data, pairs and given."
+            )
+        model = read_model(hypotheses, **options)
+        read, notes = model.hypotheses, model.notes
+    else:
+        hypotheses, data = hypotheses_and_data(hypotheses, data, "mcc_tests")
+        table = Table(data)
+        design = read_design(table, **options)
+        notes = set_aside_identifiers(table, design) if hypotheses is pairs is None else []
+        written, index = list_hypotheses(hypotheses, table, pairs, given)
+        read = [read_hypothesis(each, table, design) for each in written]
+    for note in notes:
+        warn(note, PycimccWarning)
     runner = Runner(cache_bytes, missing)
-    return tabulate_tests(
+    frame = tabulate_tests(
         read, runner, index=index, adjust=adjust, alpha=alpha, n_jobs=n_jobs, progress=progress
     )
+    if model is not None:
+        frame["model_pvalue"] = model.pvalues
+    frame.attrs["notes"] = notes
+    return frame

@@ -20,7 +20,7 @@ ADJUSTMENTS = (
 )
 _COLUMNS = (
     *("x", "y", "z", "statistic", "pvalue", "pvalue_adjusted", "reject", "effect_size", "nobs"),
-    *("where", "kind", "warning", "error"),
+    *("where", "kind", "warning", "error", "correlation", "conf_low", "conf_high"),
 )
 _TEXT = ("where", "kind", "warning", "error")
 # The names that R's p.adjust gives to the same methods.

@@ -52,8 +52,17 @@ def serve(task: str, request: dict[str, Any]) -> dict[str, Any]:
     return {**reply, "warnings": issued}
 
 
-def _one(name: str, sides: Sides, options: Sequence[Wire], seed: int) -> dict[str, Any]:
-    """One result, and whether it drew on `seed`, in which case R moves its stream on."""
+def _one(
+    name: str,
+    sides: Sides,
+    options: Sequence[Wire],
+    seed: int,
+    context: Sequence[Wire] | None = None,
+) -> dict[str, Any]:
+    """One result, and whether it drew on `seed`, in which case R moves its stream on.
+
+    `context` holds the columns of the caller's frame, where they may show it to be a table.
+    """
     function = getattr(pycimcc, name)
     keywords = _read_options(function, options)
     generator = np.random.default_rng(seed)
@@ -62,6 +71,8 @@ def _one(name: str, sides: Sides, options: Sequence[Wire], seed: int) -> dict[st
         keywords["rng"] = generator
     elif "rng" in keywords:
         keywords["rng"] = check_seed(keywords["rng"])
+    if context:
+        keywords["data"] = LazyTable(context, quiet=True)
     result = function(*_decode(sides), **keywords)
     return {"result": result.to_dict(), "used_seed": generator.bit_generator.state != before}
 
@@ -104,6 +115,12 @@ def _read_options(function: Callable[..., Any], options: Sequence[Wire]) -> dict
     parameters = inspect.signature(function).parameters.values()
     known = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY and p.name != "data"]
     for name in (option["name"] for option in options):
+        if name not in known and name in ("groups", "freq_weights", "weights"):
+            raise InputError(
+                f"{function.__name__} takes no {name}"
+                + (", and so no table of counts" if name == "freq_weights" else "")
+                + ". mcc_test does."
+            )
         if name not in known:
             raise InputError(
                 f"{function.__name__} has no option {name!r}.{suggest(name, known)} "

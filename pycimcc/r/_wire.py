@@ -6,6 +6,7 @@ r_bridge/R/wire.R is the other end.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,7 @@ import pandas as pd
 
 from pycimcc._base.columns import Column, Floats, Sample
 from pycimcc._base.errors import InputError, PycimccWarning
-from pycimcc._base.warning import warn
+from pycimcc._base.warning import silenced, warn
 from pycimcc._input.text import MAX_LABELS_WITH_UNITS
 from pycimcc._input.vectors import DateColumn, read_vector
 
@@ -54,14 +55,16 @@ def decode_column(wire: Wire) -> Column:
 class LazyTable(Mapping[str, Column]):
     """R's columns by name. A bad one raises only when it is used, and so fails only its tests."""
 
-    def __init__(self, columns: Sequence[Wire]) -> None:
+    def __init__(self, columns: Sequence[Wire], *, quiet: bool = False) -> None:
+        self._quiet = quiet
         self._columns = {wire["name"]: wire for wire in columns}
 
     def __getitem__(self, name: str) -> Column:
         wire = self._columns[name]
         if "error" in wire:
             raise InputError(wire["error"])
-        return decode_column(wire)
+        with silenced() if self._quiet else nullcontext():
+            return decode_column(wire)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._columns)
@@ -131,9 +134,9 @@ def _read_text(name: str, values: Floats, labels: Sequence[str]) -> Column:
     try:
         distinct = read_vector([*labels, None], name)
     except InputError as error:
-        raise InputError(
-            f"{_cause(error)} {_TEXT_REMEDY} If the values are labels, pass factor(column)."
-        ) from None
+        remedy = f"{_TEXT_REMEDY} If the values are labels, pass factor(column)."
+        error.args = (f"{_cause(error)} {remedy}",)
+        raise
     return replace(distinct, values=distinct.values[_codes(values)])
 
 

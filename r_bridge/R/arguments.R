@@ -7,7 +7,8 @@ read_arguments <- function(x, y, z, data, written, given = NULL, keep_spacing = 
   if (missing(y) || is.null(y)) {
     stop_input(
       "`", names(written)[2], "` is missing. Pass two variables, or a formula such as ",
-      "y ~ x | z with no quotes around it."
+      "y ~ x | z with no quotes around it.",
+      if (is.matrix(x)) " If the matrix holds the counts of a table, pass as.table() of it."
     )
   }
   data <- as_data(data)
@@ -21,7 +22,8 @@ read_arguments <- function(x, y, z, data, written, given = NULL, keep_spacing = 
     flatten_columns(value, label(written[[role]], role))
   }
   sides <- stats::setNames(Map(read, list(x, y, z), names(written)), c("x", "y", "z"))
-  choose_rows(check_sides(sides), given$design, given$subset, NULL, keep_spacing)
+  if (is.matrix(y) && !stats::is.ts(y)) warn_of_counts(sides$y)
+  choose_rows(check_sides(sides), given$design, given$subset, NULL, keep_spacing, data)
 }
 
 # The caller's expression if it is short, as cor.test shows it.
@@ -32,14 +34,17 @@ label <- function(expression, role) {
 
 as_data <- function(data) {
   if (is_count_table(data)) {
-    return(table_margins(data))
+    stop_input(
+      "This function needs one row for each observation, not a table of counts. mcc_test(), ",
+      "mcc_tests() and maximal_correlation() take tables."
+    )
   }
   if (is.matrix(data)) {
     return(flatten_columns(data, "V"))
   }
   if (!is.null(data) && !is.list(data)) {
     stop_input(
-      "`data` must be a data frame, a list, a matrix or a table, not an object of class ",
+      "`data` must be a data frame, a list or a matrix, not an object of class ",
       quoted(class(data)[1]), ". To use a file, read it first, as with read.csv()."
     )
   }

@@ -39,7 +39,12 @@ compare_ci_tests <- function(x, ...) UseMethod("compare_ci_tests")
 #' @export
 compare_ci_tests.default <- function(x, y, z = NULL, ..., data = NULL) {
   written <- list(x = substitute(x), y = substitute(y), z = substitute(z))
-  compare_sides(read_arguments(x, y, z, data, written), ...)
+  if (is_piped(x, y, z, data)) {
+    return(compare_ci_tests.formula(y, x, ...))
+  }
+  given <- read_options(..., .data = as_data(data), .env = parent.frame())
+  sides <- read_arguments(x, y, z, given$data, written, given)
+  do.call(compare_sides, c(list(sides), given$options))
 }
 
 #' @rdname compare_ci_tests
@@ -49,7 +54,7 @@ compare_ci_tests.formula <- function(formula, data = NULL, subset = NULL, na.act
 }
 
 compare_sides <- function(sides, ..., tests = NULL, extra = list(), rng = NULL, missing = "drop") {
-  if (...length() > 0) {
+  if (...length() + length(sides$design) > 0) {
     stop_input("The options are tests, extra, rng and missing. Give them, and data, by name.")
   }
   check_extra(extra)

@@ -9,7 +9,7 @@ design_options <- c("groups", "freq_weights", "weights")
 #   options: all the others.
 # As in lm(), the design and the subset may be written in terms of the columns.
 read_options <- function(..., .data, .env) {
-  data <- as_data(.data)
+  data <- if (is_count_table(.data)) table_margins(.data) else as_data(.data)
   written <- eval(substitute(alist(...)))
   names <- names(written) %||% character(length(written))
   if (!all(nzchar(names)) || anyDuplicated(names)) {
@@ -94,3 +94,40 @@ with_counts <- function(design, data) {
 
 # The names of the columns that "." and the pairs of mcc_tests() leave out.
 design_names <- function(design) names(concatenate(design))
+
+# Python recognises the cells of a table passed without their counts, for which it needs the other
+# columns of `data`. The limits are those of pycimcc/_input/cells.py.
+cell_context <- function(sides, data, subset) {
+  repeats <- function(values) {
+    length(values) <= 10000 && 2 * length(unique(values)) <= length(values)
+  }
+  if (!length(data) %in% 1:12 || !all(vapply(c(sides$x, sides$y), repeats, TRUE))) {
+    return(NULL)
+  }
+  n <- length(concatenate(sides)[[1]])
+  fits <- function(values) length(values) == n && is.null(dim(values))
+  column_store(Filter(fits, data), subset)$encoded()
+}
+
+is_count <- function(values) {
+  is.numeric(values) && all(values >= 0 & values %% 1 == 0, na.rm = TRUE) &&
+    any(values > 1, na.rm = TRUE)
+}
+
+# In glm(), cbind(successes, failures) is one outcome.
+warn_of_binomial <- function(terms, data, env) {
+  if (length(terms) == 1) {
+    warn_of_counts(tryCatch(read_term(terms[[1]], data, env), pycimcc_error = function(e) NULL))
+  }
+}
+
+warn_of_counts <- function(y) {
+  if (length(y) == 2 && all(vapply(y, is.numeric, TRUE)) && is_count(unlist(y, FALSE, FALSE))) {
+    warn(
+      "input", "The counts ", quoted(names(y)), " were read as two outcomes, so a change in their ",
+      "sum counts as dependence. If they are successes s and failures f, test s ~ x | I(s + f), ",
+      "or pass the binomial glm to mcc_tests(). For two outcomes without this warning, write ",
+      "a + b ~ x."
+    )
+  }
+}

@@ -6,12 +6,15 @@ read_formula <- function(formula, data, rows, na_action, keep_spacing = FALSE, d
   data <- as_data(data)
   env <- environment(formula)
   read <- function(terms) concatenate(lapply(terms, read_term, data, env))
-  sides <- check_sides(lapply(formula_terms(formula, data, design), read))
-  choose_rows(sides, design, if (!is.null(rows)) evaluate(rows, data, env), na_action, keep_spacing)
+  terms <- formula_terms(formula, data, design)
+  sides <- check_sides(lapply(terms, read))
+  if (length(terms$y) == 1) warn_of_counts(sides$y)
+  subset <- if (!is.null(rows)) evaluate(rows, data, env)
+  choose_rows(sides, design, subset, na_action, keep_spacing, data)
 }
 
 # The sides with their `design`, on the rows that `subset` and `na_action` leave.
-choose_rows <- function(sides, design, subset, na_action, keep_spacing) {
+choose_rows <- function(sides, design, subset, na_action, keep_spacing, data = NULL) {
   parts <- c(sides, design)
   check_lengths(concatenate(parts))
   role <- factor(rep(names(parts), lengths(parts)), names(parts))
@@ -30,7 +33,9 @@ choose_rows <- function(sides, design, subset, na_action, keep_spacing) {
     }
   }
   parts <- split(as.list(frame), role)
-  c(parts[names(sides)], list(design = parts[names(design)], n_dropped = dropped))
+  context <- if (!keep_spacing) cell_context(sides, data, subset)
+  rest <- list(design = parts[names(design)], context = context, n_dropped = dropped)
+  c(parts[names(sides)], rest)
 }
 
 # The expressions of X, Y and Z. "." is every column of `data` that is named neither in the
@@ -47,8 +52,8 @@ formula_terms <- function(formula, data, design = NULL) {
   )
 }
 
-is_call_to <- function(expression, name) {
-  is.call(expression) && identical(expression[[1]], as.name(name))
+is_call_to <- function(expression, names) {
+  is.call(expression) && is.name(expression[[1]]) && as.character(expression[[1]]) %in% names
 }
 
 has_bar <- function(side) {

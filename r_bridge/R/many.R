@@ -5,27 +5,41 @@
 #' with the reason.
 #'
 #' @param hypotheses A list of formulas `y ~ x | z`, or of lists `list(x, y, z)` of column names.
-#'   Its names label the rows. Leave it out to test every pair of columns.
-#' @param data A data frame or a matrix.
+#'   Its names label the rows. Leave it out to test every pair of columns. A fitted [lm()] or
+#'   [glm()] tests its response against each of its variables, given the others, on the model's
+#'   own rows and with its weights and offset.
+#' @param data A data frame, a matrix or a table of counts. It may come first, as in a pipe. With a
+#'   model it is needed only if the data of the fit cannot be found.
 #' @param ... Options, by name:
-#'   * `pairs`: without `hypotheses`, the names of the columns to pair. By default, all.
+#'   * `pairs`: without `hypotheses`, the names of the columns to pair. By default all, except
+#'     identifiers.
 #'   * `given = "."`: without `hypotheses`, the names of the columns to condition on. `"."` is
 #'     the other columns of `pairs`, and `NULL` gives unconditional tests.
-#'   * `adjust = "holm"`: a method of statsmodels, such as `"fdr_bh"`, or `NULL`.
+#'   * `subset`, `groups`, `freq_weights`, `weights`: as in [mcc_test()].
+#'   * `adjust = "holm-sidak"`: Holm's steps with Sidak's bound. Or a method of [p.adjust()], such
+#'     as `"holm"`, `"BH"` or `"none"`, or one of statsmodels, such as `"fdr_tsbh"`.
 #'   * `alpha = 0.05`: the level at which an adjusted p-value rejects.
 #'   * `missing = "drop"`: with `"raise"`, a test whose columns have missing values fails.
 #'   * `n_jobs`, `progress`, `cache_bytes`: the number of Python workers, whether to show a
 #'     progress bar, and the memory that shared work may hold.
 #' @return A data frame with one row per hypothesis: `x`, `y`, `z`, `statistic`, `p.value`,
-#'   `p.adjusted`, `reject`, `effect_size`, `nobs`, `where`, `kind`, `warning` and `error`.
-#'   `plot()` draws it as a heat map, in which a dot marks a rejection.
+#'   `p.adjusted`, `reject`, `effect_size`, `nobs`, `where`, `kind`, `warning`, `error`,
+#'   `correlation`, and `conf.low` and `conf.high` (the 95% interval for `effect_size`). For a
+#'   model, `model.p.value` is its own Wald test of all the terms that hold the variable.
+#'   `plot()` draws the table as a heat map, in which a dot marks a rejection.
 #' @examplesIf pycimcc_available()
 #' table <- mcc_tests(data = airquality[1:4])
 #' table[c("x", "y", "p.adjusted", "reject")]
 #' plot(table)
+#'
+#' fit <- lm(Ozone ~ Wind + Temp + Solar.R, airquality)
+#' mcc_tests(fit)[c("x", "p.value", "model.p.value")]
 #' @export
 mcc_tests <- function(hypotheses = NULL, data = NULL, ...) {
-  if (is.null(data) && length(dim(hypotheses)) >= 2 || is.data.frame(hypotheses)) {
+  if (is_model(hypotheses)) {
+    return(test_model(hypotheses, data, parent.frame(), ...))
+  }
+  if (is_data(hypotheses) && !is_data(data)) {
     swapped <- hypotheses
     hypotheses <- data
     data <- swapped
@@ -38,12 +52,18 @@ mcc_tests <- function(hypotheses = NULL, data = NULL, ...) {
     unname(lapply(hypotheses, name_hypothesis, given$data, columns, given$design))
   }
   design <- lapply(given$design, function(column) lapply(column, in_subset, given$subset))
+  run_tests(named, columns, given$options, design, names(hypotheses))
+}
+
+is_data <- function(value) length(dim(value)) >= 2
+
+run_tests <- function(hypotheses, columns, options, design, labels = NULL) {
+  options <- c(encode_options(options), encode_design(design))
   table <- call_python(
     "many",
-    hypotheses = named, columns = columns$encoded(),
-    options = c(encode_options(given$options), encode_design(design))
+    hypotheses = hypotheses, columns = columns$encoded(), options = options
   )
-  new_tests(table, names(hypotheses))
+  new_tests(table, labels)
 }
 
 in_subset <- function(values, subset) {
@@ -53,7 +73,11 @@ in_subset <- function(values, subset) {
 # The table that Python returns, with R's names for its columns, and `labels` for its rows.
 new_tests <- function(table, labels = NULL) {
   table <- from_table(table)
-  names(table)[match(c("pvalue", "pvalue_adjusted"), names(table))] <- c("p.value", "p.adjusted")
+  renamed <- c(
+    pvalue = "p.value", pvalue_adjusted = "p.adjusted",
+    conf_low = "conf.low", conf_high = "conf.high"
+  )
+  names(table)[match(names(renamed), names(table))] <- renamed
   if (!is.null(labels)) rownames(table) <- make.unique(fill_names(labels, "", nrow(table)))
   structure(table, class = c("pycimcc_tests", "data.frame"), format = result_format)
 }
@@ -90,6 +114,7 @@ name_hypothesis <- function(hypothesis, data, columns, design = NULL) {
       columns$add(term_label(term), read_term(term, data, environment(hypothesis)))
     }
     terms <- formula_terms(hypothesis, data, design)
+    warn_of_binomial(terms$y, data, environment(hypothesis))
     hypothesis <- lapply(terms, function(side) unlist(lapply(side, add)))
   } else if (is.character(hypothesis) && length(hypothesis) == 1) {
     return(as_utf8(hypothesis))

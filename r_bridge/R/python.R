@@ -20,7 +20,7 @@ call_one <- function(name, sides, options) {
     "one",
     name = name, sides = encode_sides(sides),
     options = c(encode_options(options, names(sides$z)), encode_design(sides$design)),
-    seed = keeping_stream(draw_seed())
+    context = sides$context, seed = keeping_stream(draw_seed())
   )
   # R's stream moves on only if the test drew random numbers from the seed that it was offered.
   if (reply$used_seed) draw_seed()

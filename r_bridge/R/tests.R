@@ -7,13 +7,22 @@
 #' @param x,y,z The variables: vectors, matrices or data frames, or names of columns of `data`.
 #'   Without `z` the test is unconditional. Factors and characters are categories, ordered
 #'   factors keep their order, and logicals, dates and durations are numbers.
+#'   `x` alone may be a [table()] or [xtabs()], as in [mantelhaen.test()]: its first two margins
+#'   are X and Y, and the others are Z. In a pipe, `x` is the data and `y` the formula.
 #' @param formula A formula `y ~ x | z1 + z2`. Each part may have several terms, `factor(g)`
 #'   declares categories, and `.` is every column of `data` that is not named.
-#' @param data A data frame, a list or a matrix.
-#' @param subset The rows to use, as in [lm()].
+#' @param data A data frame, a list or a matrix. A table of counts stands for its observations,
+#'   where the function takes `freq_weights`.
+#' @param subset The rows to use, as in [lm()]. It may be given by name without a formula too.
 #' @param na.action A function such as [na.fail()]. By default, incomplete rows are dropped and
 #'   counted.
-#' @param ... The option `missing`, by name: `"drop"`, or `"raise"` to refuse incomplete rows.
+#' @param ... Options, by name. The first three are a column of `data`, with or without quotes, or
+#'   a vector:
+#'   * `groups`: the units, such as patients or schools, within which rows may depend on each
+#'     other. The p-value then takes only the groups to be independent.
+#'   * `freq_weights`: counts. Each row stands for this many independent rows.
+#'   * `weights`: sampling weights, on any scale. The hypothesis is then about the population.
+#'   * `missing = "drop"`: or `"raise"` to refuse incomplete rows.
 #' @return A list of class `htest`: see [pycimcc_result].
 #' @section Conditions:
 #' Errors have the class `pycimcc_error`, and one of `pycimcc_input_error`, `pycimcc_setup_error`
@@ -25,6 +34,8 @@
 #' @examplesIf pycimcc_available()
 #' mcc_test(Ozone ~ Wind | Temp, data = airquality)
 #' with(iris, mcc_test(Sepal.Width, Petal.Width, Species))
+#' ChickWeight |> mcc_test(weight ~ Diet | Time, groups = Chick)
+#' mcc_test(Survived ~ Sex | Class + Age, data = Titanic)
 #' @export
 mcc_test <- function(x, ...) UseMethod("mcc_test")
 
@@ -107,6 +118,7 @@ hellinger_test.formula <- formula_method("hellinger_test")
 #'     published estimator, with the options `p`, `q` and `basis`.
 #'   * `confidence_level = 0.95`: the level of the band at each point.
 #'   * `kernel`, `transform`, `bandwidth`, `missing`: as in [huang_test()].
+#'   * `groups`, `freq_weights`, `weights`: as in [mcc_test()].
 #' @return A list with `rho`, `lower` and `upper` at each point: see [pycimcc_result].
 #' @examplesIf pycimcc_available()
 #' maximal_correlation(Ozone ~ Wind | Temp, data = airquality, at = c(70, 80, 90))

@@ -7,6 +7,7 @@ flatten_columns <- function(value, name) {
   if (is.null(value)) {
     return(list())
   }
+  if (inherits(value, "Surv")) refuse_survival(quoted(name))
   if (is_table(value)) {
     return(flatten_list(as.list(value), name))
   }
@@ -20,7 +21,20 @@ flatten_columns <- function(value, name) {
     return(stats::setNames(list(value), name))
   }
   columns <- lapply(seq_len(ncol(value)), function(j) value[, j])
-  stats::setNames(columns, fill_names(colnames(value), name, ncol(value)))
+  stats::setNames(columns, fill_names(column_labels(value), name, ncol(value)))
+}
+
+# poly() and ns() only number their columns, so these are named after the term, as in lm().
+column_labels <- function(matrix) {
+  numbered <- identical(colnames(matrix), as.character(seq_len(ncol(matrix))))
+  if (!numbered && !inherits(matrix, "poly")) colnames(matrix)
+}
+
+refuse_survival <- function(what) {
+  stop_input(
+    what, " is a censored time (Surv), which the test cannot read: a difference in follow-up ",
+    "would pass for one in survival. Use survival::coxph() or survival::survdiff()."
+  )
 }
 
 flatten_list <- function(values, stem) {

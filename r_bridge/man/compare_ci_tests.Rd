@@ -33,12 +33,13 @@ this seed is one draw from R's stream.
 \item \code{missing}: as in \code{\link[=mcc_test]{mcc_test()}}.
 }}
 
-\item{data}{A data frame, a list or a matrix.}
+\item{data}{A data frame, a list or a matrix. A table of counts stands for its observations,
+where the function takes \code{freq_weights}.}
 
 \item{formula}{A formula \code{y ~ x | z1 + z2}. Each part may have several terms, \code{factor(g)}
 declares categories, and \code{.} is every column of \code{data} that is not named.}
 
-\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}.}
+\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. It may be given by name without a formula too.}
 
 \item{na.action}{A function such as \code{\link[=na.fail]{na.fail()}}. By default, incomplete rows are dropped and
 counted.}

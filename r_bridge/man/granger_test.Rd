@@ -35,7 +35,8 @@ looked for. \code{FALSE} turns both off.
 \item \code{missing = "drop"}: with \code{"raise"}, missing values are an error.
 }}
 
-\item{data}{A data frame, a list or a matrix.}
+\item{data}{A data frame, a list or a matrix. A table of counts stands for its observations,
+where the function takes \code{freq_weights}.}
 
 \item{time}{The date or number of each row's time: a column of \code{data} or a vector. By default
 the index of a \code{zoo} object, dates in the row names, or the only column of dates in \code{data}.
@@ -44,7 +45,7 @@ rows are taken as they come.}
 
 \item{formula}{A formula \code{effect ~ cause} or \code{effect ~ cause | z1 + z2}.}
 
-\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}.}
+\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. It may be given by name without a formula too.}
 
 \item{na.action}{A function such as \code{\link[=na.fail]{na.fail()}}. By default, incomplete rows are dropped and
 counted.}

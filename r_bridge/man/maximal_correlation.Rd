@@ -15,7 +15,9 @@ maximal_correlation(x, ...)
 \arguments{
 \item{x, y, z}{The variables: vectors, matrices or data frames, or names of columns of \code{data}.
 Without \code{z} the test is unconditional. Factors and characters are categories, ordered
-factors keep their order, and logicals, dates and durations are numbers.}
+factors keep their order, and logicals, dates and durations are numbers.
+\code{x} alone may be a \code{\link[=table]{table()}} or \code{\link[=xtabs]{xtabs()}}, as in \code{\link[=mantelhaen.test]{mantelhaen.test()}}: its first two margins
+are X and Y, and the others are Z. In a pipe, \code{x} is the data and \code{y} the formula.}
 
 \item{...}{Options, by name:
 \itemize{
@@ -24,14 +26,16 @@ factors keep their order, and logicals, dates and durations are numbers.}
 published estimator, with the options \code{p}, \code{q} and \code{basis}.
 \item \code{confidence_level = 0.95}: the level of the band at each point.
 \item \code{kernel}, \code{transform}, \code{bandwidth}, \code{missing}: as in \code{\link[=huang_test]{huang_test()}}.
+\item \code{groups}, \code{freq_weights}, \code{weights}: as in \code{\link[=mcc_test]{mcc_test()}}.
 }}
 
-\item{data}{A data frame, a list or a matrix.}
+\item{data}{A data frame, a list or a matrix. A table of counts stands for its observations,
+where the function takes \code{freq_weights}.}
 
 \item{formula}{A formula \code{y ~ x | z1 + z2}. Each part may have several terms, \code{factor(g)}
 declares categories, and \code{.} is every column of \code{data} that is not named.}
 
-\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}.}
+\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. It may be given by name without a formula too.}
 
 \item{na.action}{A function such as \code{\link[=na.fail]{na.fail()}}. By default, incomplete rows are dropped and
 counted.}

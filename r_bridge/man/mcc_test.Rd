@@ -15,16 +15,27 @@ mcc_test(x, ...)
 \arguments{
 \item{x, y, z}{The variables: vectors, matrices or data frames, or names of columns of \code{data}.
 Without \code{z} the test is unconditional. Factors and characters are categories, ordered
-factors keep their order, and logicals, dates and durations are numbers.}
+factors keep their order, and logicals, dates and durations are numbers.
+\code{x} alone may be a \code{\link[=table]{table()}} or \code{\link[=xtabs]{xtabs()}}, as in \code{\link[=mantelhaen.test]{mantelhaen.test()}}: its first two margins
+are X and Y, and the others are Z. In a pipe, \code{x} is the data and \code{y} the formula.}
 
-\item{...}{The option \code{missing}, by name: \code{"drop"}, or \code{"raise"} to refuse incomplete rows.}
+\item{...}{Options, by name. The first three are a column of \code{data}, with or without quotes, or
+a vector:
+\itemize{
+\item \code{groups}: the units, such as patients or schools, within which rows may depend on each
+other. The p-value then takes only the groups to be independent.
+\item \code{freq_weights}: counts. Each row stands for this many independent rows.
+\item \code{weights}: sampling weights, on any scale. The hypothesis is then about the population.
+\item \code{missing = "drop"}: or \code{"raise"} to refuse incomplete rows.
+}}
 
-\item{data}{A data frame, a list or a matrix.}
+\item{data}{A data frame, a list or a matrix. A table of counts stands for its observations,
+where the function takes \code{freq_weights}.}
 
 \item{formula}{A formula \code{y ~ x | z1 + z2}. Each part may have several terms, \code{factor(g)}
 declares categories, and \code{.} is every column of \code{data} that is not named.}
 
-\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}.}
+\item{subset}{The rows to use, as in \code{\link[=lm]{lm()}}. It may be given by name without a formula too.}
 
 \item{na.action}{A function such as \code{\link[=na.fail]{na.fail()}}. By default, incomplete rows are dropped and
 counted.}
@@ -50,6 +61,8 @@ and \code{pycimcc_python_error}. Warnings have the class \code{pycimcc_warning}.
 \dontshow{if (pycimcc_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 mcc_test(Ozone ~ Wind | Temp, data = airquality)
 with(iris, mcc_test(Sepal.Width, Petal.Width, Species))
+ChickWeight |> mcc_test(weight ~ Diet | Time, groups = Chick)
+mcc_test(Survived ~ Sex | Class + Age, data = Titanic)
 \dontshow{\}) # examplesIf}
 }
 \seealso{

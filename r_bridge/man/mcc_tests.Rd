@@ -11,16 +11,22 @@ mcc_tests(hypotheses = NULL, data = NULL, ...)
 }
 \arguments{
 \item{hypotheses}{A list of formulas \code{y ~ x | z}, or of lists \code{list(x, y, z)} of column names.
-Its names label the rows. Leave it out to test every pair of columns.}
+Its names label the rows. Leave it out to test every pair of columns. A fitted \code{\link[=lm]{lm()}} or
+\code{\link[=glm]{glm()}} tests its response against each of its variables, given the others, on the model's
+own rows and with its weights and offset.}
 
-\item{data}{A data frame or a matrix.}
+\item{data}{A data frame, a matrix or a table of counts. It may come first, as in a pipe. With a
+model it is needed only if the data of the fit cannot be found.}
 
 \item{...}{Options, by name:
 \itemize{
-\item \code{pairs}: without \code{hypotheses}, the names of the columns to pair. By default, all.
+\item \code{pairs}: without \code{hypotheses}, the names of the columns to pair. By default all, except
+identifiers.
 \item \code{given = "."}: without \code{hypotheses}, the names of the columns to condition on. \code{"."} is
 the other columns of \code{pairs}, and \code{NULL} gives unconditional tests.
-\item \code{adjust = "holm"}: a method of statsmodels, such as \code{"fdr_bh"}, or \code{NULL}.
+\item \code{subset}, \code{groups}, \code{freq_weights}, \code{weights}: as in \code{\link[=mcc_test]{mcc_test()}}.
+\item \code{adjust = "holm-sidak"}: Holm's steps with Sidak's bound. Or a method of \code{\link[=p.adjust]{p.adjust()}}, such
+as \code{"holm"}, \code{"BH"} or \code{"none"}, or one of statsmodels, such as \code{"fdr_tsbh"}.
 \item \code{alpha = 0.05}: the level at which an adjusted p-value rejects.
 \item \code{missing = "drop"}: with \code{"raise"}, a test whose columns have missing values fails.
 \item \code{n_jobs}, \code{progress}, \code{cache_bytes}: the number of Python workers, whether to show a
@@ -31,8 +37,10 @@ progress bar, and the memory that shared work may hold.
 }
 \value{
 A data frame with one row per hypothesis: \code{x}, \code{y}, \code{z}, \code{statistic}, \code{p.value},
-\code{p.adjusted}, \code{reject}, \code{effect_size}, \code{nobs}, \code{where}, \code{kind}, \code{warning} and \code{error}.
-\code{plot()} draws it as a heat map, in which a dot marks a rejection.
+\code{p.adjusted}, \code{reject}, \code{effect_size}, \code{nobs}, \code{where}, \code{kind}, \code{warning}, \code{error},
+\code{correlation}, and \code{conf.low} and \code{conf.high} (the 95\% interval for \code{effect_size}). For a
+model, \code{model.p.value} is its own Wald test of all the terms that hold the variable.
+\code{plot()} draws the table as a heat map, in which a dot marks a rejection.
 }
 \description{
 Runs \code{\link[=mcc_test]{mcc_test()}} for each hypothesis and adjusts the p-values. Each test drops its own
@@ -44,5 +52,8 @@ with the reason.
 table <- mcc_tests(data = airquality[1:4])
 table[c("x", "y", "p.adjusted", "reject")]
 plot(table)
+
+fit <- lm(Ozone ~ Wind + Temp + Solar.R, airquality)
+mcc_tests(fit)[c("x", "p.value", "model.p.value")]
 \dontshow{\}) # examplesIf}
 }

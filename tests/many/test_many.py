@@ -48,6 +48,11 @@ def test_rows_equal_separate_calls_each_with_its_own_rows(frame, cache_bytes):
     for name in ("statistic", "pvalue", "effect_size"):
         expected = [getattr(result, name) for result in alone]
         assert table[name].tolist() == pytest.approx(expected, rel=1e-9, abs=0)
+    assert table[["conf_low", "conf_high"]].to_numpy() == pytest.approx(
+        np.array([result.conf_int() for result in alone])
+    )
+    signs = np.array([result.correlation for result in alone], float)
+    assert table["correlation"].to_numpy() == pytest.approx(signs, nan_ok=True)
     reject, adjusted, *_ = multipletests(table["pvalue"], method="fdr_bh")
     assert table["pvalue_adjusted"].tolist() == adjusted.tolist()
     assert table["reject"].tolist() == reject.tolist()
@@ -65,6 +70,36 @@ def test_ways_of_writing_hypotheses_agree(frame):
     assert mcc_tests(frame, pairs=["a", "b", "c"], given=[".", "d"])["z"][0] == "d + c"
     assert set(mcc_tests(frame, given=[])["z"]) == {""}
     assert mcc_tests([], frame).columns.equals(expected.columns)
+
+
+@pytest.mark.parametrize(
+    ("r_name", "name"),
+    [("BH", "fdr_bh"), ("BY", "fdr_by"), ("hochberg", "simes-hochberg"), ("none", None)],
+)
+def test_adjustments_go_by_their_r_names_too(frame, r_name, name):
+    data = frame[["a", "c", "d"]]
+    assert_frame_equal(mcc_tests(data, adjust=r_name), mcc_tests(data, adjust=name))
+
+
+@pytest.mark.parametrize("pattern", ["patient {}", "{:05}"])
+def test_an_identifier_stays_out_of_the_pairs(frame, serial, pattern):
+    with pytest.warns(PycimccWarning, match="Left out 'id'"):
+        table = mcc_tests(frame.assign(id=[pattern.format(row) for row in frame.index]))
+    assert_frame_equal(table, serial)
+    assert "identifier" in table.attrs["notes"][0]
+
+
+def test_numbers_read_as_text_are_not_left_out_as_an_identifier(frame):
+    with pytest.warns(PycimccWarning, match="failed.*numbers as text"):
+        mcc_tests(frame.assign(a=[f"{value:.4f}".replace(".", ",") for value in frame.a]))
+
+
+def test_the_columns_of_the_design_are_not_variables(frame):
+    data = frame[["a", "b", "c"]].assign(unit=frame.index // 4, w=1 + frame.index % 3)
+    table = mcc_tests(data, groups="unit", weights=data.w)
+    alone = mcc_test("b ~ a | .", data=data, groups="unit", weights="w")
+    assert table["z"].tolist() == ["c", "b", "a"]
+    assert table["pvalue"][0] == pytest.approx(alone.pvalue, rel=1e-9, abs=0)
 
 
 def test_a_failing_test_gives_a_row_and_loses_no_other(frame):
@@ -119,7 +154,7 @@ def test_bad_options_stop_the_call(frame, options, message):
         mcc_tests(**{"data": frame} | options)
 
 
-@pytest.mark.parametrize("backend", ["loky", "threading"])
+@pytest.mark.parametrize("backend", ["loky", "threading", "multiprocessing"])
 def test_workers_do_not_change_the_table(frame, serial, backend, capsys):
     with joblib.parallel_config(backend=backend, n_jobs=2):
         table = mcc_tests(data=frame, progress=True)

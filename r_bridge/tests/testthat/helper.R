@@ -16,6 +16,15 @@ expect_same_test <- function(actual, expected) {
   testthat::expect_equal(quietly(actual)[parts], quietly(expected)[parts], tolerance = 1e-12)
 }
 
+# For single tests and for tables of them, none of which may have failed.
+expect_close <- function(actual, expected) {
+  actual <- quietly(actual)
+  expected <- quietly(expected)
+  testthat::expect_false(anyNA(actual$p.value))
+  testthat::expect_equal(log(actual$p.value), log(expected$p.value), tolerance = 1e-4)
+  testthat::expect_equal(actual$nobs, expected$nobs)
+}
+
 # x and y are independent given z, and w depends on x.
 simulate_frame <- function(n = 300, seed = 1) {
   withr::local_seed(seed)

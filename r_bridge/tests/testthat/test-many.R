@@ -6,7 +6,7 @@ test_that("each row equals a single test, and p-values are adjusted", {
     a = y ~ x | z, b = exp(w) ~ x | factor(round(z)), c = list("x", "w", c("z", "g")),
     d = list(y = "w", x = "y"), e = "w ~ z | C(g)"
   )
-  table <- quietly(mcc_tests(hypotheses, d))
+  table <- quietly(mcc_tests(hypotheses, d, adjust = "holm"))
   formulas <- c(hypotheses[1:2], w ~ x | z + g, w ~ y, w ~ z | g)
   single <- vapply(formulas, function(f) quietly(mcc_test(f, d))$p.value, 0, USE.NAMES = FALSE)
   expect_equal(log(table$p.value), log(single), tolerance = 1e-9)
