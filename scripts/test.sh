@@ -11,7 +11,8 @@ step() { printf '\n== %s\n' "$1"; }
 
 step "Python environment"
 make_venv .venv
-.venv/bin/python -m pip install --quiet --no-compile --no-deps --requirement requirements-dev.txt
+.venv/bin/python -m pip install --quiet --no-compile --no-deps \
+    --requirement requirements-dev.txt --requirement scripts/requirements-dowhy.txt
 .venv/bin/python -m pip install --quiet --no-deps --editable .
 
 step "R"

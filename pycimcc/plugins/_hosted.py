@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
 
 from pycimcc._base.columns import Column
-from pycimcc._base.errors import DegenerateWarning, ReliabilityWarning
+from pycimcc._base.errors import DegenerateWarning, InputError, ReliabilityWarning
 from pycimcc._base.warning import warn
+from pycimcc._input import check_integer
+from pycimcc._input.options import suggest
 from pycimcc._many.runner import Runner
 from pycimcc._results.result import CITestResult
 
@@ -14,15 +20,18 @@ from pycimcc._results.result import CITestResult
 class HostedRunner:
     """Runs a host's tests. It records every warning, but issues only the first of each class."""
 
-    def __init__(self, cache_bytes: int) -> None:
+    _later = "are only recorded, in the test object's `doubts`"
+
+    def __init__(self, cache_bytes: int, later: str = _later) -> None:
+        self._later = later
         self._runner = Runner(cache_bytes)
         self._warned: set[type[Warning]] = set()
         self.doubts: dict[str, tuple[str, ...]] = {}
 
     def __call__(
-        self, x: Sequence[Column], y: Sequence[Column], z: Sequence[Column]
+        self, x: Sequence[Column], y: Sequence[Column], z: Sequence[Column], **options: Any
     ) -> CITestResult:
-        result = self._runner(x, y, z)
+        result = self._runner(x, y, z, **options)
         if messages := result.diagnostics.warnings:
             self.doubts[result.hypothesis] = messages
             category = DegenerateWarning if result.diagnostics.degenerate else ReliabilityWarning
@@ -30,7 +39,29 @@ class HostedRunner:
                 self._warned.add(category)
                 warn(
                     f"In testing whether {result.hypothesis}: {' '.join(messages)} Later warnings "
-                    "of this kind are only recorded, in the test object's `doubts`.",
+                    f"of this kind {self._later}.",
                     category,
                 )
         return result
+
+
+def fingerprint(column: Column) -> str:
+    """A digest of all that a test can see of the column."""
+    return f"{column.kind} {hashlib.sha256(np.ascontiguousarray(column.values).data).hexdigest()}"
+
+
+def positions_of(option: str, chosen: Any, names: Sequence[Hashable]) -> list[int]:
+    """The sorted positions of the columns that `option` lists, by position or by name."""
+    several = isinstance(chosen, Iterable) and not isinstance(chosen, str)
+    positions = set()
+    for column in () if chosen is None else chosen if several else [chosen]:
+        if not isinstance(column, str):
+            positions.add(check_integer(option, column, minimum=0, maximum=len(names) - 1))
+        elif column in names:
+            positions.add(names.index(column))
+        else:
+            raise InputError(
+                f"{option} names {column!r}, which is not a column.{suggest(column, names)} "
+                "Positions, counted from 0, work too."
+            )
+    return sorted(positions)

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pycimcc import __version__
-from pycimcc._base.errors import InputError
+from pycimcc._base.errors import InputError, PycimccWarning
 from pycimcc._base.extras import require
-from pycimcc._input import check_integer
+from pycimcc._base.warning import warn
+from pycimcc._input.options import suggest
 from pycimcc._input.vectors import read_vector
 from pycimcc._many.runner import CACHE_BYTES
-from pycimcc.plugins._hosted import HostedRunner
+from pycimcc.plugins._callers import host_calls
+from pycimcc.plugins._hosted import HostedRunner, fingerprint, positions_of
 
 require("causallearn", "This plug-in", package="causal-learn")
 
@@ -21,25 +26,33 @@ from causallearn.utils.cit import CIT_Base, register_ci_test  # noqa: E402
 
 __all__ = ["MCCTest", "mcc"]
 
-mcc = "mcc"
+_OPTIONS = "categorical", "cache_bytes", "cache_path", "node_names"
+
+
+class _RegisteredName(str):
+    """A worker process that unpickles this name imports this module, and so knows the test."""
+
+
+mcc = _RegisteredName("mcc")
 
 
 class MCCTest(CIT_Base):
     """The test that causal-learn builds when it is given ``indep_test=mcc``.
 
-    Keyword arguments of ``pc`` and ``fci`` reach this class. Each test drops its own rows with
-    NaN.
+    Keyword arguments of ``pc``, ``fci`` and ``cdnod`` reach this class. Each test drops its own
+    rows with NaN. ``mvpc=True`` and ``mvcdnod=True`` are refused: they retest with Fisher z.
 
     Parameters
     ----------
     data : ndarray of shape (n, d)
         The observations.
-    categorical : iterable of int, optional
-        The positions of columns whose numbers are labels of unordered categories.
+    categorical : list of positions or node names, optional
+        The columns whose numbers are labels of unordered categories.
     cache_bytes : int, default 512 MiB
         The most memory that work shared between tests may hold.
     **kwargs
-        Passed to causal-learn's ``CIT_Base``, as ``cache_path`` is.
+        ``cache_path``, a JSON file of p-values, which is used only if it is new or was made by this
+        test on these data; and ``node_names``, for warnings.
 
     Attributes
     ----------
@@ -60,22 +73,47 @@ class MCCTest(CIT_Base):
         self,
         data: np.ndarray,
         *,
-        categorical: Iterable[int] = (),
+        categorical: Iterable[int | str] = (),
         cache_bytes: int = CACHE_BYTES,
         **kwargs: Any,
     ) -> None:
         if not isinstance(data, np.ndarray) or data.ndim != 2:
             raise InputError("causal-learn takes a 2-D NumPy array. Pass frame.to_numpy().")
-        super().__init__(data, **kwargs)
-        last = data.shape[1] - 1
-        labels = {check_integer("categorical", j, minimum=0, maximum=last) for j in categorical}
-        self.check_cache_method_consistent(mcc, f"{__version__} {sorted(labels)}")
+        _refuse_unusable(kwargs)
+        super().__init__(data)
+        names = _node_names(data.shape[1], kwargs.get("node_names"))
+        labels = positions_of("categorical", categorical, names)
         self._columns = [
-            read_vector(values, f"X{j + 1}", as_categories=j in labels)
-            for j, values in enumerate(np.ascontiguousarray(data.T))
+            read_vector(values.flatten(), names[j], as_categories=j in labels)
+            for j, values in enumerate(data.T if np.ma.isMaskedArray(data) else np.asarray(data).T)
         ]
+        self.pvalue_cache: dict[str, Any]
+        self.check_cache_method_consistent(str(mcc), f"{__version__} {labels}")
+        if kwargs.get("cache_path") is not None:
+            self._open_cache(Path(kwargs["cache_path"]))
         self._run = HostedRunner(cache_bytes)
         self.doubts = self._run.doubts
+
+    def _open_cache(self, path: Path) -> None:
+        """causal-learn compares only the corners of the data, and never the method.
+
+        Our own `data_hash` also makes its other tests refuse the file.
+        """
+        seen = " ".join([__version__, *map(fingerprint, self._columns)])
+        self.data_hash = self.pvalue_cache["data_hash"] = hashlib.sha256(seen.encode()).hexdigest()
+        try:
+            stored = json.loads(path.read_bytes()) if path.exists() else self.pvalue_cache
+        except ValueError:
+            stored = None
+        if isinstance(stored, dict) and stored.get("data_hash") == self.data_hash:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self.pvalue_cache, self.cache_path = stored, str(path)
+        else:
+            warn(
+                f"{str(path)!r} is not a cache of this test, version and data, so it is neither "
+                "read nor written. Delete it, or name a new cache_path.",
+                PycimccWarning,
+            )
 
     def __call__(self, X: int, Y: int, condition_set: Iterable[int] | None = None) -> float:
         """The p-value for the columns at these positions."""
@@ -84,6 +122,28 @@ class MCCTest(CIT_Base):
             x, y, z = ([self._columns[j] for j in side] for side in sides)
             self.pvalue_cache[key] = self._run(x, y, z).pvalue
         return float(self.pvalue_cache[key])
+
+
+def _refuse_unusable(options: dict[str, Any]) -> None:
+    for option in sorted(options.keys() - _OPTIONS):
+        raise InputError(
+            f"Neither the search nor mcc has the option {option!r}.{suggest(option, _OPTIONS)} "
+            f"The options of mcc are: {', '.join(_OPTIONS)}."
+        )
+    for call in host_calls("causallearn"):
+        if call.f_code.co_name in ("mvpc_alg", "mvcdnod_alg"):
+            option = call.f_code.co_name.removesuffix("_alg")
+            raise InputError(
+                f"With {option}=True, causal-learn retests every edge with Fisher z, which drops "
+                "the nonlinear ones. Leave it out: each test of mcc drops its own incomplete rows."
+            )
+
+
+def _node_names(count: int, given: Any) -> list[str]:
+    """The searches keep their `node_names` to themselves."""
+    known = [given, *(call.f_locals.get("node_names") for call in host_calls("causallearn"))]
+    fitting = (names for names in known if names is not None and len(names) == count)
+    return [str(name) for name in next(fitting, (f"X{j + 1}" for j in range(count)))]
 
 
 register_ci_test(mcc, MCCTest)
