@@ -37,7 +37,7 @@ def draw_graph(sketch: dict[str, list[Any]]) -> Figure:
     for node in nodes:
         box = {"boxstyle": "round,pad=0.4", "fc": "white", "ec": "0.25"}
         box |= {} if node["observed"] else {"fc": "0.88", "ls": ":"}
-        label = axes.text(node["x"], node["y"], literal(node["name"], 18), bbox=box, zorder=2)
+        label = axes.text(node["x"], node["y"], literal(node["name"]), bbox=box, zorder=2)
         label.set(ha="center", va="center", size=10 * scale)
         labels.append(label)
     for line in lines:

@@ -13,8 +13,10 @@ from pycimcc._graph.causal_graph import CausalGraph, Pair
 
 # How far a line's control point may lie to the side, as a share of its length; straightest first.
 BENDS = 0.0, 0.15, -0.15, 0.3, -0.3, 0.45, -0.45, 0.6, -0.6
-# Inches between neighbouring nodes, across and up, and those that a line keeps from a node.
-STEP, CLEARANCE = (1.7, 1.0), (0.6, 0.25)
+# In inches: a letter's width, the height of a name's box, and the room between two boxes.
+LETTER, BOX_HEIGHT, ROOM = 0.075, 0.3, 0.7
+# Longer names are cut short.
+LETTERS = 30
 # Passes that move each node towards its neighbours. More rarely remove a crossing.
 SWEEPS = 4
 CURVE_POINTS = 61
@@ -29,11 +31,13 @@ def sketch(graph: CausalGraph, gaps: Sequence[Pair]) -> dict[str, list[Any]]:
     """
     position = {node: i for i, node in enumerate(graph.nodes)}
     places = _drawn_places(graph) if len(graph.positions) == len(position) else _layers(graph)
-    places = places * STEP
+    names = [_shortened(str(node)) for node in graph.nodes]
+    box = BOX_HEIGHT + np.array([LETTER * max(map(len, names)), 0])
+    places, clearance = places * (box + ROOM), box / 2 + ROOM / 7
     observed = set(graph.observed)
     nodes = [
-        {"name": str(node), "x": x, "y": y, "observed": node in observed}
-        for node, (x, y) in zip(graph.nodes, places.tolist(), strict=True)
+        {"name": name, "x": x, "y": y, "observed": node in observed}
+        for node, name, (x, y) in zip(graph.nodes, names, places.tolist(), strict=True)
     ]
     lines, points, arrows = [], [places], {frozenset(pair) for pair in graph.arrows}
     kinds = {"arrow": graph.arrows, "confounded": graph.confounded, "contradicted": gaps}
@@ -41,12 +45,16 @@ def sketch(graph: CausalGraph, gaps: Sequence[Pair]) -> dict[str, list[Any]]:
         for pair in dict.fromkeys(pairs):
             start, end = (position[node] for node in pair)
             bends = BENDS[3:] if kind != "arrow" and frozenset(pair) in arrows else BENDS
-            bend, curve = _clearest_curve(places, start, end, bends)
+            bend, curve = _clearest_curve(places, start, end, bends, clearance)
             lines.append({"kind": kind, "start": start, "end": end, "bend": bend})
             points.append(curve)
-    drawn, margin = np.vstack(points), 1.5 * np.array(CLEARANCE)
+    drawn, margin = np.vstack(points), 1.3 * clearance
     limits = [(drawn.min(0) - margin).tolist(), (drawn.max(0) + margin).tolist()]
     return {"nodes": nodes, "lines": lines, "limits": limits}
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= LETTERS else name[: LETTERS - 3] + "..."
 
 
 def _drawn_places(graph: CausalGraph) -> Floats:
@@ -77,7 +85,7 @@ def _layers(graph: CausalGraph) -> Floats:
 
 
 def _clearest_curve(
-    places: Floats, start: int, end: int, bends: Sequence[float]
+    places: Floats, start: int, end: int, bends: Sequence[float], clearance: Floats
 ) -> tuple[float, Floats]:
     """The first bend that meets no other node, or else the clearest, and its points (m, 2)."""
     a, b = places[start], places[end]
@@ -85,6 +93,6 @@ def _clearest_curve(
     side = np.array([a[1] - b[1], b[0] - a[0]])
     curves = a + t * (b - a) + np.multiply.outer(bends, 2 * t * (1 - t) * side)
     others = np.delete(places, [start, end], axis=0)
-    distances = (np.abs(curves[:, :, None] - others) / CLEARANCE).max(-1)
+    distances = (np.abs(curves[:, :, None] - others) / clearance).max(-1)
     best = distances.min((1, 2), initial=1).argmax()
     return bends[best], curves[best]

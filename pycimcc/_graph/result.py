@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import pandas as pd
 
 from pycimcc._graph.causal_graph import CausalGraph, Pair
+from pycimcc._graph.drawing import draw_graph
 from pycimcc._results.storage import Storable
 
 if TYPE_CHECKING:
@@ -48,10 +49,12 @@ class GraphCheck(Storable, pd.DataFrame):
         -------
         matplotlib.figure.Figure
         """
-        from pycimcc._graph.drawing import draw_graph
+        return draw_graph(self._sketch())
+
+    def _sketch(self) -> dict[str, list[Any]]:
         from pycimcc._graph.layout import sketch
 
-        return draw_graph(sketch(self._graph, self.contradicted))
+        return sketch(self._graph, self.contradicted)
 
     def __repr__(self) -> str:
         lines = textwrap.fill(self.verdict, pd.get_option("display.width") or 80)

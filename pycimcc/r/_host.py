@@ -19,6 +19,7 @@ from pycimcc._base.errors import DegenerateWarning, InputError, PycimccWarning, 
 from pycimcc._input import read_sample
 from pycimcc._input.options import suggest
 from pycimcc._results.plain import to_plain
+from pycimcc.r._graph import graph_reply
 from pycimcc.r._rows import OWN_TESTS, check_seed, own_row, select_tests
 from pycimcc.r._wire import LazyTable, Wire, decode_column, decode_option, encode_sample
 
@@ -37,6 +38,7 @@ Sides = Sequence[Sequence[Wire]]
 def serve(task: str, request: dict[str, Any]) -> dict[str, Any]:
     """Run a task. The reply has its `warnings`, and its `value` or its `error`."""
     tasks: dict[str, Callable[..., Any]] = {"one": _one, "many": _many, "compare": _compare}
+    tasks["graph"] = _graph
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", PycimccWarning)
         try:
@@ -84,6 +86,15 @@ def _many(
     keywords = _read_options(function, options)
     try:
         return to_plain(function(hypotheses, LazyTable(columns), **keywords))
+    finally:
+        if keywords.get("n_jobs") not in (None, 1) and "joblib" in sys.modules:
+            _stop_workers()
+
+
+def _graph(graph: Any, latent: Any, columns: Sequence[Wire], options: Sequence[Wire]) -> Any:
+    keywords = _read_options(pycimcc.mcc_tests, options)
+    try:
+        return graph_reply(graph, LazyTable(columns), latent=latent, **keywords)
     finally:
         if keywords.get("n_jobs") not in (None, 1) and "joblib" in sys.modules:
             _stop_workers()

@@ -3,7 +3,12 @@
 #' `install_pycimcc()` installs the Python package into a virtual environment named
 #' `r-pycimcc` under [reticulate::virtualenv_root()]. Later R sessions and parallel workers
 #' find it there, unless `RETICULATE_PYTHON` or [reticulate::use_python()] names another Python.
-#' Call it again after you update the R package.
+#' An environment that reticulate only comes across, such as a `.venv` in the working folder, is
+#' used if it has pycimcc, and otherwise passed over. Call it again after you update the R package.
+#'
+#' With reticulate 1.41 or later and an R package installed by `remotes`, this step is optional:
+#' pycimcc declares its source with `py_require()`, and reticulate makes an environment by itself
+#' if it finds no other.
 #'
 #' @param source The folder of a pycimcc checkout, a wheel file, or a git URL. By default, the
 #'   place from which `remotes` installed the R package.
@@ -29,7 +34,7 @@ install_pycimcc <- function(source = NULL, python = find_python()) {
   }
   failure <- paste0("pip could not install ", quoted(requirement), ". Its reason is above.")
   pip <- c("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
-  run_python(target, c(pip, requirement, "joblib", "tqdm"), failure)
+  run_python(target, c(pip, requirement, python_extras), failure)
   # pip keeps an installed package that has the same version number, even from another commit.
   run_python(target, c(pip, "--force-reinstall", "--no-deps", requirement), failure)
   message("Installed for ", target, ".", next_step())
@@ -41,6 +46,9 @@ install_pycimcc <- function(source = NULL, python = find_python()) {
 pycimcc_available <- function() {
   tryCatch(!is.null(python_host()), pycimcc_setup_error = function(condition) FALSE)
 }
+
+# What the options n_jobs and progress need.
+python_extras <- c("joblib", "tqdm")
 
 environment_python <- function() {
   program <- if (.Platform$OS.type == "windows") "Scripts/python.exe" else "bin/python"
@@ -63,8 +71,8 @@ run_python <- function(python, arguments, failure) {
 }
 
 next_step <- function() {
-  if (nzchar(Sys.getenv("RETICULATE_PYTHON"))) {
-    " RETICULATE_PYTHON takes precedence, so unset it to use this one."
+  if (!is.null(named_by())) {
+    paste0(" ", named_by(), " takes precedence, so unset it to use this one.")
   } else if (reticulate::py_available()) {
     " Python is already running, so restart R."
   }

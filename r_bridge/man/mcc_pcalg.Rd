@@ -14,7 +14,8 @@ mcc_bnlearn(x, y, z, data, args)
 
 \item{S, z}{The conditioning set, which may be empty.}
 
-\item{suffStat}{A data frame or matrix, or a list that holds one as \code{data}.}
+\item{suffStat}{A data frame or matrix, or a list that holds one as \code{data}. The list may also
+hold the \code{groups}, \code{weights} or \code{freq_weights} of \code{\link[=mcc_test]{mcc_test()}}.}
 
 \item{data}{The data frame.}
 
@@ -27,6 +28,10 @@ mcc_bnlearn(x, y, z, data, args)
 \code{mcc_pcalg()} is an \code{indepTest} for \code{pcalg::pc()}, \code{pcalg::fci()} and their relatives.
 \code{mcc_bnlearn()} is a \code{fun} for \code{test = "custom-test"} in bnlearn 5. Each test drops its own
 incomplete rows. A test that cannot run stops the search, and never deletes an edge unseen.
+}
+\details{
+A search gives only its first warning of each class, in the names of its \code{labels}. Leave pcalg's
+\code{numCores} at 1: its threads cannot call a test written in R.
 }
 \examples{
 \dontshow{if (pycimcc_available() && requireNamespace("pcalg", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

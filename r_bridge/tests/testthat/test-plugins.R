@@ -37,3 +37,40 @@ test_that("bnlearn::pc.stable finds the chain", {
   arcs <- unname(bnlearn::amat(fit))
   expect_identical(arcs + t(arcs) > 0, skeleton)
 })
+
+test_that("a search warns once, in the names of its labels", {
+  constant <- unname(as.matrix(transform(chain, d = 1)))
+  search <- function(suffStat, labels) { # nolint: object_name_linter. As pcalg calls it.
+    vapply(1:3, function(j) mcc_pcalg(j, 4, NULL, suffStat), 0)
+  }
+  for (again in 1:2) {
+    warnings <- capture_warnings(expect_identical(search(constant, LETTERS[1:4]), c(1, 1, 1)))
+    expect_length(warnings, 1)
+    expect_match(warnings, "whether A and D are independent")
+  }
+  expect_warning(mcc_pcalg(1, 4, NULL, constant), class = "pycimcc_degenerate_warning")
+  expect_no_warning(mcc_pcalg(2, 4, NULL, constant))
+})
+
+test_that("the plug-ins take groups and weights", {
+  counts <- rep(1:2, 250)
+  expected <- quietly(mcc_test(d ~ a | c, chain, freq_weights = counts))$p.value
+  held <- list(data = chain, freq_weights = counts, n = 500)
+  expect_identical(quietly(mcc_pcalg(1, 4, 3, held)), expected)
+  expect_identical(quietly(mcc_bnlearn("a", "d", "c", chain, held[2]))[2], expected)
+})
+
+test_that("pcalg's other searches and options work, and warn once", {
+  skip_if_not_installed("pcalg")
+  run <- function(search, ..., data = chain) {
+    search(list(data = data), mcc_pcalg, alpha = 0.001, labels = names(chain), ...)
+  }
+  for (search in list(pcalg::fci, pcalg::rfci)) {
+    expect_identical(unname(quietly(run(search))@amat != 0), skeleton)
+  }
+  fit <- quietly(run(pcalg::pc, maj.rule = TRUE, solve.confl = TRUE, NAdelete = FALSE, m.max = 1))
+  expect_identical(unname(as(fit@graph, "matrix") > 0), skeleton)
+  warnings <- capture_warnings(run(pcalg::pc, data = unname(as.matrix(transform(chain, d = 1)))))
+  expect_length(grep("whether a and d", warnings), 1)
+  expect_length(grep("constant", warnings), 1)
+})

@@ -26,7 +26,56 @@ test_that("a Python without the package gives the remedy", {
     tryCatch(pycimcc::mcc_test(mpg ~ wt, mtcars), pycimcc_setup_error = function(e) cat(e$message)),
     c(RETICULATE_PYTHON = file.path(bare, "bin", "python"), PYTHONPATH = NA)
   )
-  expect_match(output, "cannot be loaded in .*No module named 'pycimcc'.*install_pycimcc")
+  expect_match(output, "cannot be loaded in .*No module named 'pycimcc'")
+  expect_match(output, "chosen by RETICULATE_PYTHON. Install the package there.*install_pycimcc")
+})
+
+test_that("our environment outranks a .venv without the package, but not a named Python", {
+  skip_without_python()
+  skip_on_os("windows")
+  pycimcc_available()
+  folder <- normalizePath(withr::local_tempdir())
+  for (name in c(".venv", "r-pycimcc")) {
+    venv <- shQuote(file.path(folder, name))
+    system2(reticulate::py_config()$python, c("-m", "venv", "--without-pip", venv))
+  }
+  packages <- Sys.glob(file.path(folder, "r-pycimcc/lib/python*/site-packages"))
+  package <- dirname(dirname(reticulate::import("pycimcc")$`__file__`))
+  writeLines(c(package, reticulate::import("sys")$path), file.path(packages, "shared.pth"))
+  withr::local_dir(folder)
+  variables <- c(RETICULATE_PYTHON = NA, PYTHONPATH = NA, VIRTUAL_ENV = NA, WORKON_HOME = folder)
+  variables <- c(variables, PYTHON_SESSION_INITIALIZED = NA, R_SESSION_INITIALIZED = NA)
+  chosen <- in_new_session(
+    {
+      pycimcc:::prefer_own_python()
+      cat(reticulate::py_discover_config()$python)
+    },
+    variables
+  )
+  expect_match(chosen, "r-pycimcc/bin/python$")
+  output <- in_new_session(
+    {
+      reticulate::use_virtualenv("./.venv", required = TRUE)
+      tryCatch(pycimcc::mcc_test(mpg ~ wt, mtcars), error = function(e) cat(e$message))
+    },
+    variables
+  )
+  expect_match(output, "loaded in .*[.]venv.*chosen by use_python")
+})
+
+test_that("the requirement is declared with its source, or not at all", {
+  skip_if_not_installed("reticulate", "1.41")
+  output <- in_new_session(
+    {
+      declared <- function() grep("pycimcc", reticulate::py_require()$packages, value = TRUE)
+      pycimcc:::declare_requirement(list())
+      pycimcc:::declare_requirement(list(RemoteType = "local", RemoteUrl = "/gone/r_bridge"))
+      pycimcc:::declare_requirement(list(RemoteUrl = "file:///repo", RemoteSha = "abc"))
+      cat(declared())
+    },
+    character()
+  )
+  expect_identical(output, "pycimcc @ git+file:///repo@abc")
 })
 
 test_that("a Python that R starts loads its own libpython", {

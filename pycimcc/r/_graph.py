@@ -1,0 +1,23 @@
+"""`check_graph` for the R package, which prints and draws from the reply without Python."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from pycimcc._graph import check_graph
+from pycimcc._results.plain import to_plain
+
+
+def graph_reply(graph: Any, data: Any, **options: Any) -> dict[str, Any]:
+    """`graph` is text, a list of edges, or the `header` and the `edges` of a frame."""
+    if isinstance(graph, dict):
+        graph = pd.DataFrame(graph["edges"], columns=graph["header"])
+    check = check_graph(graph, data, **options)
+    return {
+        "table": to_plain(pd.DataFrame(check)),
+        "verdict": check.verdict,
+        "untestable": [node for pair in check.untestable for node in pair],
+        "sketch": check._sketch(),
+    }
