@@ -9,6 +9,7 @@ Each method has its own file in results/discovery/, and all see the same samples
 """
 
 import argparse
+import re
 import time
 import warnings
 from itertools import combinations
@@ -21,6 +22,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 RESULTS = Path(__file__).parent / "results"
+PAGE = Path(__file__).parents[1] / "docs" / "causal-discovery.md"
 ALPHA = 0.01
 NODES, EDGES = 8, 10
 # The name in causal-learn, and its options.
@@ -53,7 +55,7 @@ def standardise(values):
     return (values - values.mean()) / values.std()
 
 
-def simulate(rng, n, additive):
+def simulate(rng, n, additive, shapes=SHAPES):
     """A sample from a random graph, and the graph's edges.
 
     Each parent acts through a random shape. Additive graphs sum these and add normal noise. In
@@ -67,7 +69,7 @@ def simulate(rng, n, additive):
         noise = rng.normal(size=n) if additive else rng.laplace(size=n) / np.sqrt(2)
         signal = np.zeros(n)
         for parent in (a for a, b in edges if b == child):
-            effect = standardise(SHAPES[rng.integers(len(SHAPES))](data[:, parent]))
+            effect = standardise(shapes[rng.integers(len(shapes))](data[:, parent]))
             effect *= rng.choice([-1, 1]) * rng.uniform(0.5, 1)
             way = "add" if additive else rng.choice(["add", "scale", "multiply"])
             if way == "scale":
@@ -137,11 +139,12 @@ def run(method, folder, most_runs, output):
 
 
 def report(output):
-    """A Markdown table of means. The last column compares each method with mcc, run by run."""
+    """A Markdown table of means. The last columns compare each method with mcc, run by run."""
     rows = pd.concat(pd.read_csv(path) for path in sorted((output / "discovery").glob("*.csv")))
     lines = [
-        "| data | n | test | runs | F1 | precision | recall | tests | seconds | F1 minus mcc's |",
-        "|---|--:|---|--:|--:|--:|--:|--:|--:|--:|",
+        "| data | n | test | runs | F1 | precision | recall | tests | seconds | F1 minus mcc's "
+        "| time over mcc's |",
+        "|---|--:|---|--:|--:|--:|--:|--:|--:|--:|--:|",
     ]
     for kind, n in PLAN:
         case = rows[(rows["data"] == kind) & (rows["n"] == n)].set_index("run")
@@ -150,18 +153,27 @@ def report(output):
             if own.empty:
                 continue
             mean = own.mean(numeric_only=True)
-            gap = (own["f1"] - case.loc[case["method"] == "mcc", "f1"]).dropna()
+            ours = case[case["method"] == "mcc"]
+            gap = (own["f1"] - ours["f1"]).dropna()
             compared = f"{gap.mean():+.2f}" if len(gap) and method != "mcc" else ""
             if compared and len(gap) > 1:
                 compared += f" ± {gap.sem():.2f}"
+            ratio = own["seconds"][gap.index].mean() / ours["seconds"][gap.index].mean()
             lines.append(
                 f"| {kind} | {n:,} | {method} | {len(own)} | {mean['f1']:.2f} "
                 f"| {mean['precision']:.2f} | {mean['recall']:.2f} | {mean['tests']:,.0f} "
-                f"| {mean['seconds']:.2f} | {compared} |"
+                f"| {mean['seconds']:.2f} | {compared} | {f'{ratio:.3g}' if compared else ''} |"
             )
-    text = "\n".join(lines) + "\n"
-    (output / "discovery.md").write_text(text, encoding="utf-8")
-    print(text)
+    publish("discovery", "\n".join(lines) + "\n", output)
+
+
+def publish(name, table, output=RESULTS):
+    """Store a table. One in results/ also replaces its copy in the manual."""
+    (output / f"{name}.md").write_text(table, encoding="utf-8")
+    if output == RESULTS:
+        place = re.compile(f"(?<=<!-- {name} -->\n).*(?=<!-- /{name} -->)", re.DOTALL)
+        PAGE.write_text(place.sub(table, PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    print(table)
 
 
 def main():

@@ -1,0 +1,8 @@
+#!/usr/bin/env bash
+# Measure mcc_test again for both tables of docs/causal-discovery.md, and rewrite them there.
+# The argument is the folder of the light tunnel data. The other tests' stored searches are kept.
+set -euo pipefail
+tunnel=$(realpath "${1:?Name the folder that holds light_tunnel.csv}")
+cd "$(dirname "$0")/.."
+python benchmarks/discovery.py --methods mcc --light-tunnel "$tunnel"
+python benchmarks/graph_check.py
