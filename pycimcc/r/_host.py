@@ -38,7 +38,7 @@ Sides = Sequence[Sequence[Wire]]
 def serve(task: str, request: dict[str, Any]) -> dict[str, Any]:
     """Run a task. The reply has its `warnings`, and its `value` or its `error`."""
     tasks: dict[str, Callable[..., Any]] = {"one": _one, "many": _many, "compare": _compare}
-    tasks["graph"] = _graph
+    tasks |= {"graph": _graph, "hosted": _hosted}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", PycimccWarning)
         try:
@@ -98,6 +98,12 @@ def _graph(graph: Any, latent: Any, columns: Sequence[Wire], options: Sequence[W
     finally:
         if keywords.get("n_jobs") not in (None, 1) and "joblib" in sys.modules:
             _stop_workers()
+
+
+def _hosted(sides: Sides, options: Sequence[Wire]) -> dict[str, Any]:
+    """What a search needs of `mcc_test`. The whole result takes several times as long to make."""
+    result = pycimcc.mcc_test(*_decode(sides), **_read_options(pycimcc.mcc_test, options))
+    return {name: getattr(result, name) for name in ("statistic", "pvalue", "hypothesis")}
 
 
 def _stop_workers() -> None:

@@ -54,13 +54,13 @@ search_labels <- function(search) {
 
 hosted_test <- function(sides, options, data, search) {
   given <- do.call(read_options, c(options, list(.data = data, .env = emptyenv())), quote = TRUE)
-  sides$design <- given$design
+  options <- c(encode_options(given$options), encode_design(given$design))
   # Without a host, the calls on one data set count as a search.
   key <- search %||% data
   if (!identical(session$search$key, key)) session$search <- list(key = key)
   caught <- list()
   stored <- withCallingHandlers(
-    call_one("mcc_test", sides, given$options),
+    call_python("hosted", sides = encode_sides(sides), options = options),
     pycimcc_warning = function(condition) {
       caught[[class(condition)[1]]] <<- c(caught[[class(condition)[1]]], condition$message)
       invokeRestart("muffleWarning")
