@@ -20,6 +20,10 @@ LARGEST_RHO = 1 - 1e-12
 FALSE_CHOICE = 0.005
 # Dependence is named after the simplest kind that holds half of its square.
 KINDS, SIMPLER = ("trend", "spread", "other"), 0.5**0.5
+# A trend that changes along Z also links the spreads, so this share of the size is enough for it.
+CHANGING_TREND = 0.5
+# Added to the mean gap of two equal coefficients, this makes its 99% point, in standard errors.
+TIE_MARGIN = 2.5
 # A weighted correlation needs this many effective rows to have a variance at all.
 FISHER_ROWS = 3
 # Each direction past the first of X and of Y needs this many more rows. With fewer, the fit is
@@ -67,11 +71,22 @@ def corrected(fisher: Any, error: Any, df: Any, null_df: Any) -> Any:
     return np.tanh(error * np.sqrt(excess - np.expm1(-2 * excess)))
 
 
+def tied(spectrum: Floats, error: float) -> int:
+    """How many of the descending canonical coefficients may be equal in truth.
+
+    Noise with this `error` spreads m equal ones over about 2 sqrt(2 m) - 2.2 errors.
+    """
+    m = np.arange(1, len(spectrum) + 1)
+    return int(m[spectrum[0] - spectrum <= (2 * np.sqrt(2 * m) - 2.2 + TIE_MARGIN) * error][-1])
+
+
 def influence(f: Floats, g: Floats, rho: float) -> Floats:
     """Each row's influence (n,) on the correlation `rho` of standardised f and g."""
     return f * g - rho / 2 * (f * f + g * g)
 
 
-def kind_of(size: float, trend: float, spread: float) -> str:
+def kind_of(size: float, trend: float, spread: float, *, changing: bool = False) -> str:
     """The kind of a dependence of this `size`, of which the simpler kinds reach so much."""
-    return KINDS[0 if trend >= SIMPLER * size else 1 if spread >= SIMPLER * size else 2]
+    if trend >= (CHANGING_TREND if changing else SIMPLER) * size:
+        return KINDS[0]
+    return KINDS[1 if spread >= SIMPLER * size else 2]

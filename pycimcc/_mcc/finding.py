@@ -78,17 +78,35 @@ class Finding:
     @cached_property
     def _interval(self) -> dict[str, Any]:
         estimates = [self._estimate, *map(self._evaluate, self._rivals())]
-        return {
+        upper = {
             "fisher": [each.fisher for each in estimates],
             "error": [each.error for each in estimates],
             "df": [
                 float(size.fitted_degrees((e.fisher / e.error) ** 2, e.view.df, e.view.null_df))
                 for e in estimates
             ],
-            "null_df": float(self.view.null_df),
+        }
+        return {
+            "upper": upper,
+            "lower": dict(zip(("fisher", "error", "df"), self._lower(), strict=True)),
             "freedom": float(self.sandwich.freedom),
             "pvalue": self.pvalue,
         }
+
+    def _lower(self) -> tuple[float, float, float]:
+        """Fisher's transform, its error and its degrees of freedom, for the lower limit.
+
+        In a table of agreement several canonical coefficients are equal, and the largest estimate
+        is then too large. So those that may be equal are pooled.
+        """
+        view, rho, error = self._estimate
+        m, (p, q) = 1, (view.left.shape[-1], view.right.shape[-1])
+        windows = view.df / (p + q - 1)
+        if view.spectrum is not None and view.blocks == (TREND, TREND) and rho > 0:
+            m = size.tied(view.spectrum, error * (1 - rho**2) * windows**0.5)
+            rho *= float(np.mean(view.spectrum[:m] ** 2) ** 0.5 / view.spectrum[0])
+        df = min(m * view.null_df, windows * p * q)
+        return math.atanh(min(rho, size.LARGEST_RHO)), error / m**0.5, float(df)
 
     def _choose(self, evidence: Evidence) -> Estimate:
         """The view of the highest merit. Its true error can only lower the merit that it seems
@@ -166,7 +184,7 @@ class Finding:
         trends = [self._trend, *(views.along(view.axes, TREND) if view.axes else ())]
         trend = max(each.rho**2 - (each.null_df - 1) * self._estimate.error**2 for each in trends)
         spread = 1.0 if max(view.blocks) == SPREAD else views.overall((SPREAD, SPREAD)).rho
-        return size.kind_of(self.effect, max(trend, 0) ** 0.5, spread)
+        return size.kind_of(self.effect, max(trend, 0) ** 0.5, spread, changing=bool(view.axes))
 
     def _fits(self, view: View) -> bool:
         return size.ROWS_PER_DIRECTION * view.df <= self.sandwich.free

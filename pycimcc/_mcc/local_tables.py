@@ -51,8 +51,8 @@ class AdjustedFit:
         self.estimates = estimate_columns(self.fit, level, correct=True)
         self.estimates["density"] = densities(self.fit, sets)
         self._finding, self._level = finding, level
-        # Where the dependence is the same throughout, the window of all rows is the finding.
-        self._whole = not sets[0].space.columns and not view.axes
+        # The window of all rows reports the finding, in which opposite signs do not cancel.
+        self._whole = not sets[0].space.columns
         if self._whole:
             lower, upper = effect_limits(finding.interval(), 1 - level)
             own = {"lower": min(lower, finding.effect), "upper": upper, "rho": finding.effect}
@@ -70,8 +70,10 @@ class AdjustedFit:
         """Each window's kind. One that shows no dependence by itself has that of the finding."""
         rho, clear = self.estimates["rho"], self.estimates["lower"] > 0
         clear[0] &= not self._whole
+        kind = self._finding.kind
+        changing = kind == "trend" and bool(self._finding.view.axes)
         return [
-            kind_of(rho[k], *self.fit.simpler[k]) if clear[k] else self._finding.kind
+            kind_of(rho[k], *self.fit.simpler[k], changing=changing) if clear[k] else kind
             for k in range(len(rho))
         ]
 

@@ -29,15 +29,17 @@ def _relation(finding: Finding) -> str:
         return words.spread() if finding.kind == "spread" else words.curved()
     regions = Regions(finding)
     along = listed([finding.sample.z[j].name for j in view.axes])
-    if signed := regions.by_sign():
-        if len(view.axes) == 2:
-            return f"the relation of {words.both} changes sign with {along} together"
-        return f"the relation changes sign along {along}: {words.trends(signed)}"
+    signed = regions.by_sign()
     if len(view.axes) == 2:
-        return f"the relation of {words.both} changes with {along} together"
+        return f"the relation of {words.both} changes {'sign ' * bool(signed)}with {along} together"
     peak = regions.peak()
     if finding.kind != "trend":
-        return f"{words.both} are related in spread or by a U shape, most strongly for {peak.label}"
+        clause = (
+            f"{words.both} are related in spread or by a U shape, most strongly for {peak.label}"
+        )
+        return clause + f", and their trend changes sign along {along}" * bool(signed)
+    if signed:
+        return f"the relation changes sign: {words.trends(signed)}"
     sign = peak.sign if view.left.ndim == 1 else _sign_in(finding, regions, peak)
     return f"{words.trend(sign)}, most strongly for {peak.label}"
 

@@ -42,7 +42,8 @@ class View(NamedTuple):
 
     `rho` is the correlation that they seem to reach. `df` counts what was fitted, and `null_df`
     is the mean of n rho^2 under independence. A view along `axes` has a `profile` (cells,) of the
-    correlation, and its weights may be (cells, p) and (cells, q).
+    correlation, and its weights may be (cells, p) and (cells, q). With several scores a side,
+    `spectrum` holds the root mean square of every canonical coefficient.
     """
 
     rho: float
@@ -53,6 +54,7 @@ class View(NamedTuple):
     right: Floats
     axes: tuple[int, ...] = ()
     profile: Floats | None = None
+    spectrum: Floats | None = None
 
 
 class Views:
@@ -75,7 +77,8 @@ class Views:
             return View(abs(r), 1, 1.0, blocks, np.ones(1), np.array([1.0 if r >= 0 else -1.0]))
         cross, left, right = self.whitened(p, q)
         u, rho, vt = np.linalg.svd(cross, full_matrices=False)
-        return View(rho[0], p + q - 1, null_degrees(p, q), blocks, u[:, 0] @ left, vt[0] @ right)
+        f, g = u[:, 0] @ left, vt[0] @ right
+        return View(rho[0], p + q - 1, null_degrees(p, q), blocks, f, g, spectrum=rho)
 
     def whitened(self, p: int, q: int) -> tuple[Floats, Floats, Floats]:
         """The correlations (p, q) of the first scores, once triangular (p, p) and (q, q) have
@@ -124,10 +127,14 @@ class Views:
             waves = whitener(basis * shares @ basis.T).T @ basis
             if (k := int(waves.any(1).sum())) > last:
                 last, smooth = k, waves.T @ (waves @ sums) / rows.total
-                left, profile, right = _leading_pairs(smooth.reshape(size, p, q))
-                rho, df = float(shares @ profile**2) ** 0.5, k * (p + q - 1)
-                null_df = k * null_degrees(p, q)
-                yield View(rho, df, null_df, (block, block), left, right, axes, profile)
+                left, values, right = _leading_pairs(smooth.reshape(size, p, q))
+                spectrum, dfs = (
+                    np.sqrt(shares @ values**2),
+                    (k * (p + q - 1), k * null_degrees(p, q)),
+                )
+                yield View(
+                    spectrum[0], *dfs, (block, block), left, right, axes, values[:, 0], spectrum
+                )
 
     def cells(self, axes: tuple[int, ...]) -> Indices:
         """Each row's cell along one axis, or over two."""
@@ -210,11 +217,11 @@ def _inverse_root(gram: Floats) -> Floats:
 
 
 def _leading_pairs(matrices: Floats) -> tuple[Floats, Floats, Floats]:
-    """The leading singular triples of (cells, p, q). A single product keeps its sign instead."""
+    """The leading singular vectors of (cells, p, q), and all values. One product keeps its sign."""
     if matrices.shape[1:] == (1, 1):
-        return np.ones(1), matrices[:, 0, 0], np.ones(1)
+        return np.ones(1), matrices[:, 0], np.ones(1)
     u, values, vt = np.linalg.svd(matrices, full_matrices=False)
-    return u[..., 0], values[:, 0], vt[:, 0]
+    return u[..., 0], values, vt[:, 0]
 
 
 def _combine(weights: Floats, scores: Floats, cells: Indices | None) -> Floats:

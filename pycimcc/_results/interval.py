@@ -6,7 +6,7 @@ a noncentral chi-square. Its degrees of freedom count the directions that were f
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,16 +21,17 @@ NORMAL_REGIME = 1e4
 def effect_limits(interval: Mapping[str, Any], alpha: float) -> tuple[float, float]:
     """The limits for an effect size, from the `interval` of the stored format.
 
-    The lower one is that of the first estimate, and 0 unless the test rejects. The upper one is
-    the largest of all, since a form of dependence that was not chosen may be the true one.
+    The lower one is 0 unless the test rejects. The upper one is the largest among several
+    estimates, since a form of dependence that was not chosen may be the true one.
     """
-    fisher, error, df = (np.array(interval[name], float) for name in ("fisher", "error", "df"))
-    error *= widening(interval["freedom"], alpha)
-    upper = upper_limit(fisher, error, df, alpha).max()
-    if interval["pvalue"] > alpha:
-        return 0.0, float(upper)
-    lower = lower_limit(fisher[:1], error[:1], np.array([interval["null_df"]], float), alpha)
-    return float(lower[0]), float(upper)
+    factor = widening(interval["freedom"], alpha)
+
+    def limits(limit: Callable[..., Floats], of: Mapping[str, Any]) -> Floats:
+        fisher, error, df = (np.array(of[k], float, ndmin=1) for k in ("fisher", "error", "df"))
+        return limit(fisher, error * factor, df, alpha)
+
+    lower = 0.0 if interval["pvalue"] > alpha else limits(lower_limit, interval["lower"])[0]
+    return float(lower), float(limits(upper_limit, interval["upper"]).max())
 
 
 def widening(freedom: Any, alpha: float) -> Any:

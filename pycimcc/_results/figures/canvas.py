@@ -23,6 +23,8 @@ PANEL_INCHES = 4.4, 3.4
 # Beyond these counts a figure is too crowded to read; the strongest are kept.
 MAX_CURVES = 5
 MAX_TICKS = 15
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
 
 
 def draw_panels(panels: Sequence[Panel], title: str) -> Figure:
@@ -33,6 +35,7 @@ def draw_panels(panels: Sequence[Panel], title: str) -> Figure:
     for position, panel in enumerate(panels, start=1):
         axes = figure.add_subplot(rows, columns, position)
         axes.spines[["top", "right"]].set_visible(False)
+        axes.set_prop_cycle(color=COLOURS)
         panel(axes)
     lines = textwrap.wrap(title, 42 * columns, max_lines=2, placeholder=" ...")
     figure.suptitle("\n".join(literal(line, len(line)) for line in lines))

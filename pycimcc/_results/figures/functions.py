@@ -9,22 +9,27 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from pycimcc._base.columns import DISCRETE_VALUES, Floats
 from pycimcc._results.diagnostics import Variable
 from pycimcc._results.figures.canvas import (
-    MAX_CURVES,
     Panel,
     coordinates,
     label_x,
     literal,
 )
+from pycimcc._results.smoothing import local_lines
 from pycimcc._results.tables import is_too_thin, strongest_first
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-# A point of a fitted curve averages about this many rows, or it shows noise and not the shape.
-ROWS_PER_POINT, FEWEST_POINTS = 20, 10
+# The functions of this many windows are drawn.
+MAX_FUNCTIONS = 3
+# A curve is smoothed over this share of the rows' ranks, times their number to the power -1/3.
+SMOOTHING = 0.5
+# It leaves out this many effective rows at each end, where it would follow single rows.
+EDGE_ROWS = 1.5
 
 
 def function_panels(
@@ -33,9 +38,7 @@ def function_panels(
     """One panel for f and one for g, per variable, at the strongest points of `local`."""
     if functions is None:
         return []
-    ranked = strongest_first(local)
-    fitted = ranked.index.isin(functions["point"]) & ~is_too_thin(ranked)
-    windows = ranked[fitted].head(MAX_CURVES).sort_index()
+    windows = _drawn_windows(local[local.index.isin(functions["point"]) & ~is_too_thin(local)])
     panels: list[Panel] = []
     for name, role in (("f", "x"), ("g", "y")):
         for variable in [v for v in variables if v.role == role][:2]:
@@ -48,6 +51,15 @@ def function_panels(
     return panels
 
 
+def _drawn_windows(local: pd.DataFrame) -> pd.DataFrame:
+    """The strongest window in each third of those along the strongest column of Z."""
+    if "along" in local and (local["along"] != "all").any():
+        along = strongest_first(local[local["along"] != "all"])["along"].iloc[0]
+        local = local[local["along"] == along]
+    part = pd.Series(np.arange(len(local)) * MAX_FUNCTIONS // max(len(local), 1), local.index)
+    return strongest_first(local).groupby(part).head(1).sort_index()
+
+
 def _draw_function(
     axes: Axes,
     rows: pd.DataFrame,
@@ -57,17 +69,26 @@ def _draw_function(
     legend: bool,
 ) -> None:
     for point, n_eff in windows["n_eff"].items():
-        curve = rows.loc[rows["point"] == point, ["value", "score"]]
-        if not variable.levels:
-            curve = _pooled(curve, int(np.fmax(n_eff / ROWS_PER_POINT, FEWEST_POINTS)))
-        style = "o:" if variable.levels else "-"
-        axes.plot(coordinates(curve["value"], variable), curve["score"], style)
+        curve = rows[rows["point"] == point]
+        separate = bool(variable.levels) or len(curve) <= DISCRETE_VALUES
+        value, score = (curve["value"], curve["score"]) if separate else _smoothed(curve, n_eff)
+        axes.plot(coordinates(value, variable), score, "o:" if separate else "-")
     label_x(axes, variable)
-    axes.set_ylabel(f"fitted {name}")
-    if legend and len(windows) > 1:
+    low, high = axes.get_ylim()
+    # The functions have variance one, so a curve that stays near 0 shows noise.
+    axes.set(ylabel=f"fitted {name}", ylim=(min(low, -1), max(high, 1)))
+    if legend:
         axes.legend(axes.lines, map(literal, windows["where"]), frameon=False, fontsize="x-small")
 
 
-def _pooled(curve: pd.DataFrame, points: int) -> pd.DataFrame:
-    """The means of at most this many runs of neighbouring rows."""
-    return curve.groupby(np.arange(len(curve)) * points // max(len(curve), 1)).mean()
+def _smoothed(curve: pd.DataFrame, n_eff: float) -> tuple[pd.Series, Floats]:
+    """The values and a smooth of their scores, for a window of `n_eff` rows."""
+    weight = curve["weight"].to_numpy() if "weight" in curve else np.ones(len(curve))
+    weight = weight / weight.sum()
+    rank, n_eff = weight.cumsum() - weight / 2, float(np.fmax(n_eff, 10))
+    inside = np.abs(rank - 0.5) <= 0.5 - EDGE_ROWS / n_eff
+    value, score = curve["value"].to_numpy(float), curve["score"].to_numpy()
+    value, score = local_lines(
+        rank, np.array([value, score]), weight, rank[inside], SMOOTHING * n_eff ** (-1 / 3)
+    )
+    return pd.Series(value), score

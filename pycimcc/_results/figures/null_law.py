@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pycimcc._results.figures.canvas import COLOURS
 from pycimcc._results.null_laws import NullLaw
 from pycimcc._results.summary import format_pvalue
 
@@ -23,9 +24,11 @@ def draw_null(axes: Axes, null: NullLaw, statistic: float, p: float) -> None:
     if len(x) and statistic > x[-1] + np.ptp(x):
         # To scale, the law would shrink to a spike at the left edge.
         edge = x[-1] + 0.3 * np.ptp(x)
-        axes.plot(edge, 0, ">", color="C3", ms=9, clip_on=False, label=f"{label}, off the scale")
+        axes.plot(
+            edge, 0, ">", color=COLOURS[1], ms=9, clip_on=False, label=f"{label}, off the scale"
+        )
     else:
-        axes.axvline(statistic, ymax=0.65, color="C3", label=label)
+        axes.axvline(statistic, ymax=0.65, color=COLOURS[1], label=label)
     axes.set(xlabel="statistic", ylabel="density", ylim=(0, None))
     axes.set_title(f"p-value {format_pvalue(p)}", fontsize="medium")
     axes.legend(fontsize="small", frameon=False)
