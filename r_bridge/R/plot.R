@@ -1,31 +1,49 @@
 #' Plot a result
 #'
-#' Draws rho(z) with its band, a test's statistic on its null law, and the fitted functions f of
-#' X and g of Y at the strongest windows. A single panel goes into the current layout.
+#' Draws the panels of Python's `plot()`, in this order:
+#' * `"relation"`: Y against X with Z taken out, with a smooth, for each region of Z in which the
+#'   relation differs. A dot stands for the rows near it.
+#' * `"correlation"`: the signed correlation along Z, if X and Y have an order.
+#' * `"rho"`: the maximal correlation along Z. Windows with too few rows are left empty.
+#' * `"null"`: a test's statistic on its null law.
+#' * `"functions"`: the fitted f of X and g of Y in the strongest windows, smoothed.
+#'
+#' A measure starts with `"rho"`. A single panel goes into the current layout.
 #'
 #' @param x A result: see [pycimcc_result].
 #' @param which The kinds of panel to draw, of those that the result has.
-#' @param ... Unused.
+#' @param main The title of the figure.
+#' @param xlab,ylab Axis labels for the panels in turn. `NA` keeps a panel's own.
+#' @param col The colours of the curves in each panel.
+#' @param ... Further graphical parameters for the axes of each panel, such as `las`.
 #' @return `x`, invisibly.
 #' @examplesIf pycimcc_available()
-#' plot(mcc_test(Ozone ~ Wind | Temp, data = airquality))
+#' result <- mcc_test(Ozone ~ Wind | Temp, data = airquality)
+#' plot(result)
+#' plot(result, "relation", main = "New York, 1973", xlab = "wind", col = "darkgreen")
 #' @export
-plot.pycimcc_test <- function(x, which = c("rho", "null", "functions"), ...) {
+plot.pycimcc_test <- function(x, which = c("relation", "correlation", "rho", "null", "functions"),
+                              main = NULL, xlab = NULL, ylab = NULL, col = NULL, ...) {
   check_format(x)
-  makers <- list(rho = rho_panels, null = null_panels, functions = function_panels)
-  which <- match.arg(which, several.ok = TRUE)
-  panels <- if (nrow(x$local) > 0) concatenate(lapply(makers[which], function(make) make(x)))
-  if (length(panels) == 0) {
-    stop_input("This result has nothing to plot. ", paste(diagnostic_notes(x), collapse = " "))
+  if (missing(which) && !inherits(x, "htest")) {
+    which <- c("rho", "correlation", "relation", "functions")
   }
-  if (length(panels) > 1) {
+  panels <- panels_of(x, match.arg(which, several.ok = TRUE))
+  several <- length(panels) > 1
+  if (several) {
     columns <- if (length(panels) == 4) 2 else min(length(panels), 3)
     layout <- c(ceiling(length(panels) / columns), columns)
-    saved <- graphics::par(mfrow = layout, mar = c(4, 4, 2, 1), oma = c(0, 0, 1.5, 0))
+    saved <- graphics::par(
+      mfrow = layout, mar = c(3.5, 3.5, 1.5, 1), mgp = c(2.2, 0.7, 0), oma = c(0, 0, 2, 0)
+    )
     on.exit(graphics::par(saved))
   }
-  for (draw in panels) draw()
-  if (length(panels) > 1) graphics::title(toString(x$data.name, width = 80), outer = TRUE)
+  col <- rep_len(col %||% colours(), max_curves)
+  for (k in seq_along(panels)) {
+    given <- list(xlab = label_at(xlab, k), ylab = label_at(ylab, k), ...)
+    panels[[k]](list(col = col, axes = given[lengths(given) > 0]))
+  }
+  graphics::title(main %||% if (several) toString(title_of(x), width = 80), outer = several)
   invisible(x)
 }
 
@@ -33,18 +51,43 @@ plot.pycimcc_test <- function(x, which = c("rho", "null", "functions"), ...) {
 #' @export
 plot.pycimcc_measure <- plot.pycimcc_test
 
-# Beyond these counts a figure is too crowded to read, and the strongest are kept.
-max_rho_panels <- 3
+panels_of <- function(result, which) {
+  makers <- list(
+    relation = relation_panels, correlation = correlation_panels, rho = rho_panels,
+    null = null_panels, functions = function_panels
+  )
+  if (nrow(result$local) == 0) {
+    stop_input("This result has nothing to plot. ", paste(diagnostic_notes(result), collapse = " "))
+  }
+  panels <- concatenate(lapply(makers[which], function(make) make(result)))
+  if (length(panels) == 0) {
+    stop_input("This result has no panel ", toString(quoted(which)), ". Leave out `which`.")
+  }
+  panels
+}
+
+title_of <- function(result) {
+  if (inherits(result, "htest")) paste("Null hypothesis:", result$hypothesis) else result$data.name
+}
+
+label_at <- function(labels, k) {
+  if (is.call(labels) || is.name(labels)) labels <- as.expression(labels)
+  if (k <= length(labels) && (is.expression(labels) || !is.na(labels[k]))) labels[k]
+}
+
+# More curves than this cannot be told apart.
 max_curves <- 5
-max_intervals <- 12
 
 # Distinct also to colour-blind readers.
 colours <- function() unname(grDevices::palette.colors(9, "Okabe-Ito")[c(6, 7, 4, 8, 2)])
 
-# A panel is a function that draws when it is called.
+pale <- function(colour, opacity = 0.2) grDevices::adjustcolor(colour, opacity)
+
+# A panel is a function that draws when it is given a `style`: its `col`, and the caller's
+# settings for its `axes`.
 panel <- function(draw, ...) {
   arguments <- list(...)
-  function() do.call(draw, arguments)
+  function(style) do.call(draw, c(list(style), arguments))
 }
 
 variables_of <- function(result, role) {
@@ -52,145 +95,51 @@ variables_of <- function(result, role) {
   lapply(which(variables$role == role), function(i) lapply(variables, `[[`, i))
 }
 
-rho_panels <- function(result) {
-  local <- result$local
-  z <- variables_of(result, "z")
-  if ("along" %in% names(local)) {
-    return(window_panels(local, z))
-  }
-  places <- local[result$point_columns]
-  axis <- if (length(z) == 1) 1 else which(vapply(z, `[[`, "", "read_as") == "continuous")
-  curve <- do.call(paste, c(list(character(nrow(local))), unname(places[-axis])))
-  if (length(axis) != 1 || length(z) != ncol(places) || length(unique(curve)) > max_curves) {
-    return(list(panel(draw_intervals, local)))
-  }
-  at <- places[[axis]]
-  if (is.character(at)) at <- match(at, z[[axis]]$levels)
-  local$at <- if (inherits(at, "POSIXct")) as.double(at) / 86400 else at
-  list(panel(draw_rho, local, z[[axis]], trimws(curve), toString(names(places)[-axis])))
-}
-
-window_panels <- function(local, z) {
-  rows <- lapply(z, function(variable) which(local$along %in% variable$name & !is.na(local$at)))
-  share <- vapply(rows, function(i) sum(local$share[i], na.rm = TRUE), 0)
-  shown <- intersect(which(lengths(rows) > 0), utils::head(order(-share), max_rho_panels))
-  overall <- local$rho[local$along %in% "all"]
-  along <- function(j) panel(draw_rho, local[rows[[j]], ], z[[j]], overall = overall)
-  panels <- lapply(shown, along)
-  others <- local[setdiff(seq_len(nrow(local)), unlist(rows)), ]
-  c(panels, if (length(panels) == 0 || nrow(others) > 1) panel(draw_intervals, others))
-}
-
-# The axis reaches 0.25 at least, so that noise near 0 looks small.
-rho_limits <- function(...) c(0, min(1, max(0.25, 1.2 * c(...), na.rm = TRUE)))
-
-draw_rho <- function(local, variable, curve = "", legend = NULL, overall = NULL) {
-  open_panel(local$at, variable, rho_limits(local$rho, local$upper, overall), "maximal correlation")
-  curves <- split(local, factor(rep_len(curve, nrow(local)), unique(curve)))
-  for (k in seq_along(curves)) {
-    rows <- curves[[k]][order(curves[[k]]$at), ]
-    at <- coordinates(rows$at, variable)
-    separate <- length(variable$levels) > 0 || nrow(rows) == 1
-    if (separate) {
-      graphics::segments(at, rows$lower, at, rows$upper, col = colours()[k])
-    } else {
-      shade(at, rows$lower, rows$upper, grDevices::adjustcolor(colours()[k], 0.2))
-    }
-    type <- if (separate) "p" else if (nrow(rows) <= 20) "o" else "l"
-    graphics::lines(at, rows$rho, type = type, pch = 16, lwd = 2, col = colours()[k])
-  }
-  if (length(overall) > 0) {
-    graphics::abline(h = max(overall), lty = 2, col = "grey40")
-    graphics::legend("topright", "all rows", lty = 2, col = "grey40", bty = "n")
-  }
-  if (length(curves) > 1) draw_legend(names(curves), legend)
-}
-
-draw_intervals <- function(local) {
-  shown <- local[rev(strongest(local, max_intervals)), ]
-  at <- seq_len(nrow(shown))
-  graphics::plot(
-    shown$rho, at,
-    xlim = rho_limits(shown$rho, shown$upper), ylim = c(0.7, nrow(shown) + 0.7), yaxt = "n",
-    xlab = "maximal correlation", ylab = "", pch = 16, col = colours()[1], bty = "l"
-  )
-  graphics::segments(shown$lower, at, shown$upper, at, col = colours()[1])
-  graphics::text(0, at + 0.35, shown$where, adj = 0, cex = 0.8)
-}
-
-null_panels <- function(test) {
-  if (inherits(test, "htest")) list(panel(draw_null, test$null, test$statistic, test$p.value))
-}
-
-draw_null <- function(null, statistic, p) {
-  curve <- null$curve[is.finite(null$curve$density), ]
-  width <- diff(range(curve$x))
-  # To scale, a far statistic would shrink the law to a spike at the left edge.
-  far <- statistic > max(curve$x) + 2 * width
-  mark <- if (far) max(curve$x) + 0.3 * width else statistic
-  graphics::plot(
-    curve$x, curve$density,
-    type = "n", xlim = range(curve$x, mark), xlab = "statistic", ylab = "null density", bty = "l"
-  )
-  tail <- curve[which(curve$x >= null$critical_value), ]
-  shade(tail$x, 0 * tail$x, tail$density, "grey80")
-  graphics::lines(curve$x, curve$density, col = "grey30")
-  if (far) {
-    graphics::arrows(max(curve$x), 0, mark, 0, length = 0.08, lwd = 2, col = colours()[2])
-  } else {
-    graphics::abline(v = mark, lwd = 2, col = colours()[2])
-  }
-  heading <- sprintf("T = %.3g%s, p = %.2g", statistic, if (far) " (off the scale)" else "", p)
-  graphics::title(heading, font.main = 1, cex.main = 1)
-}
-
-function_panels <- function(result) {
-  functions <- result$functions
-  if (is.null(functions)) {
-    return(list())
-  }
-  points <- sort(unique(functions$point))
-  points <- points[strongest(result$local[points, ], max_curves)]
-  one <- function(name, role, legend) {
-    variable <- variables_of(result, role)[[1]]
-    rows <- functions[functions$`function` == name & functions$variable == variable$name, ]
-    rows <- rows[rows$point %in% points & is.finite(rows$score), ]
-    curves <- split(rows, factor(rows$point, points))
-    if (nrow(rows) > 0) panel(draw_function, curves, variable, name, legend)
-  }
-  c(one("f", "x", result$local$where[points]), one("g", "y", NULL))
-}
-
-draw_function <- function(curves, variable, name, legend) {
-  rows <- do.call(rbind, curves)
-  headroom <- if (length(legend) > 1) 0.12 * length(legend) * diff(range(rows$score)) else 0
-  open_panel(rows$value, variable, range(rows$score) + c(0, headroom), paste("fitted", name))
-  for (k in seq_along(curves)) {
-    graphics::lines(
-      coordinates(curves[[k]]$value, variable), curves[[k]]$score,
-      type = if (length(variable$levels) > 0) "b" else "l", lwd = 2, col = colours()[k]
-    )
-  }
-  if (length(legend) > 1) draw_legend(legend)
-}
-
 coordinates <- function(values, variable) if (variable$is_date) as_time(values) else values
 
-open_panel <- function(values, variable, ylim, ylab) {
+open_axes <- function(style, x, y, ...) {
+  own <- utils::modifyList(list(type = "n", bty = "l", ...), style$axes)
+  do.call(graphics::plot, c(list(x, y), own), quote = TRUE)
+}
+
+open_panel <- function(style, values, variable, ylim, ylab) {
   levels <- variable$levels
   span <- if (length(levels) > 0) c(0.5, length(levels) + 0.5) else range(values)
-  graphics::plot(
-    coordinates(span, variable), ylim,
-    type = "n", xlab = variable$name, ylab = ylab, bty = "l",
-    xaxt = if (length(levels) > 0) "n" else "s"
+  open_axes(
+    style, coordinates(span, variable), ylim,
+    xlab = variable$name, ylab = ylab, xaxt = if (length(levels) > 0) "n" else "s"
   )
-  if (length(levels) > 0) graphics::axis(1, seq_along(levels), levels)
+  if (length(levels) > 0) {
+    graphics::axis(1, seq_along(levels), levels, gap.axis = 0.1, las = style$axes$las)
+  }
 }
 
+# Room above the data for a legend of this many lines.
+with_headroom <- function(limits, lines) limits + c(0, 0.08 * lines * diff(limits))
+
+# A band between `lower` and `upper`, with gaps where they are missing.
 shade <- function(at, lower, upper, colour) {
-  graphics::polygon(c(at, rev(at)), c(lower, rev(upper)), col = colour, border = NA)
+  known <- !is.na(lower + upper)
+  for (i in split(which(known), cumsum(!known)[known])) {
+    graphics::polygon(c(at[i], rev(at[i])), c(lower[i], rev(upper[i])), col = colour, border = NA)
+  }
 }
 
-draw_legend <- function(labels, title = NULL) {
-  graphics::legend("topleft", labels, title = title, col = colours(), lwd = 2, bty = "n", cex = 0.8)
+# Lines of a legend. A band is a wide line.
+entries <- function(labels, col, lwd = 2, lty = 1) {
+  n <- length(labels)
+  labels <- vapply(labels, toString, "", width = 36, USE.NAMES = FALSE)
+  data.frame(legend = labels, col = rep_len(col, n), lwd = rep_len(lwd, n), lty = rep_len(lty, n))
+}
+
+band_entry <- function(label, colour, separate) {
+  if (separate) entries(label, colour, 1) else entries(label, pale(colour), 7)
+}
+
+draw_legend <- function(entries, position = "topright", title = NULL) {
+  saved <- graphics::par(lend = "butt")
+  on.exit(graphics::par(saved))
+  if (NROW(entries) > 0) {
+    do.call(graphics::legend, c(position, entries, title = title, bty = "n", cex = 0.8))
+  }
 }

@@ -7,25 +7,34 @@
 #' @section Elements:
 #' * `statistic`, `p.value`, `hypothesis`: the test, and its null hypothesis in words.
 #' * `estimate`: the effect size, the root mean square of rho(Z), between 0 and 1.
-#' * `nobs`: the number of rows used.
+#' * `conf.int`: its 95% interval, or `NULL`. [confint()][confint.pycimcc_test()] gives any level,
+#'   from the element `interval`.
+#' * `correlation`: the signed correlation of the trend, or `NA` if X or Y has no order.
+#' * `conclusion`: the finding as a plain sentence, or `NULL`.
+#' * `nobs`: the number of rows used, or the total of their counts.
 #' * `null`: the null law: `name`, `parameters`, `mean`, `sd`, `critical_value` at 5%, `curve`,
 #'   and `draws` if it was resampled. Then `monte_carlo_error` is that of the p-value.
 #' * `dependence`: `where`, `kind` and `along` of the strongest sign of dependence, or `NULL`.
 #' * `local`: a data frame with one row per window in Z: `where`, `density`, `n_eff`, `rho`,
 #'   its band `lower` and `upper`, its `share` of the statistic, and its place. The place is in
-#'   the columns that `point_columns` names, or else in `along` and `at`.
+#'   the columns that `point_columns` names, or else in `along` and `at`. If X and Y have an order
+#'   it also has the signed `correlation`, `correlation_lower` and `correlation_upper`.
+#' * `relation`: Y against X with Z taken out, as `plot()` draws it, or `NULL`.
 #' * `functions`: the fitted f of X and g of Y at each row (`point`) of `local`, or `NULL`.
-#' * `diagnostics`: `n_dropped`, `notes`, `variables`, `tuning`, `doubts` and `degenerate`.
+#' * `diagnostics`: `n_dropped`, `notes`, `variables`, `tuning`, `doubts` and `degenerate`, and
+#'   where they apply `n_groups`, `effective_rows` and `stored_rows`.
 #' * `format`: the version of this layout, now 1.
 #'
 #' A measure has `rho`, `lower`, `upper`, `combined`, `effect_size` and `confidence_level` in
 #' place of the elements that belong to a test.
 #'
 #' @param x,object A result.
+#' @param conf.level The level of the interval `conf.low` to `conf.high`.
 #' @param ... For a test's `print`, passed to that of `htest`. Otherwise unused.
-#' @return `summary()` returns an object that prints the result with its tuning, how each column
-#'   was read, and the strongest windows. `tidy()` and `glance()`, for broom, return one row,
-#'   except that `tidy()` of a measure has one row per point.
+#' @return `summary()` returns an object that prints the finding, its size, the strongest windows,
+#'   how each column was read, and the tuning. `tidy()` and `glance()`, for broom, return one row,
+#'   except that `tidy()` has one row for each point of a measure, and for each test of
+#'   [mcc_tests()]. In a test's row, `estimate` is the effect size.
 #' @seealso [plot.pycimcc_test()]
 #' @examplesIf pycimcc_available()
 #' result <- mcc_test(Ozone ~ Wind | Temp, data = airquality)
@@ -36,12 +45,33 @@ NULL
 # A summary lists this many rows of `local`.
 windows_shown <- 8
 
+# What the columns of the table of windows mean.
+glossary <- c(
+  kind = "trend, spread (a U shape or a change of variance) or other",
+  corr = "the signed correlation in the window",
+  rho = "the largest correlation of any f(X) and g(Y) there, with its band",
+  n_eff = "the effective number of rows in the window",
+  share = "the window's part of all the dependence"
+)
+
+# What the settings mean, where their names do not say it.
+settings <- c(
+  components = "partial tests that the statistic combines",
+  regression_x = "the functions of Z taken out of X",
+  regression_y = "the functions of Z taken out of Y",
+  adjust = "whether Z was taken out first",
+  p = "functions of X",
+  q = "functions of Y",
+  transform = "the map of Z to the unit interval",
+  bandwidth = "the width of a window"
+)
+
 #' @rdname pycimcc_result
 #' @export
 print.pycimcc_test <- function(x, ...) {
   check_format(x)
   NextMethod()
-  say(c(rows_note(x, only_dropped = TRUE), diagnostic_notes(x)))
+  say(c(x$conclusion, correlation_note(x), row_notes(x, always = FALSE), diagnostic_notes(x)))
   invisible(x)
 }
 
@@ -50,7 +80,7 @@ print.pycimcc_test <- function(x, ...) {
 print.pycimcc_measure <- function(x, ...) {
   check_format(x)
   cat("\n\t", x$method, "\n\n", sep = "")
-  say(c(paste("data: ", x$data.name), effect_note(x$effect_size), rows_note(x)))
+  say(c(paste("data: ", x$data.name), x$conclusion, effect_notes(x), row_notes(x)))
   print_windows(x$local)
   say(diagnostic_notes(x))
   invisible(x)
@@ -72,48 +102,82 @@ print.summary.pycimcc <- function(x, ...) {
   result <- x$result
   is_test <- inherits(result, "htest")
   cat("\n\t", result$method, "\n\n", sep = "")
-  say(if (is_test) test_facts(result) else effect_note(result$effect_size))
-  say(c(rows_note(result), tuning_note(result$diagnostics$tuning)))
+  if (length(opening <- c(result$conclusion, warning_notes(result))) > 0) say(c(opening, ""))
+  say(c(if (is_test) test_facts(result), effect_notes(result), row_notes(result)))
+  shown <- print_windows(result$local)
+  say(c(dependence_note(result), ""))
   variables <- result$diagnostics$variables
-  cat("\n")
   print(variables[c("role", "name", "read_as")], row.names = FALSE, right = FALSE)
-  print_windows(result$local)
-  say(c(dependence_note(result), diagnostic_notes(result)))
+  explained <- intersect(names(glossary), shown)
+  say(c(result$diagnostics$notes, "", sprintf("%s: %s", explained, glossary[explained])))
+  say(c(if (is_test) law_facts(result), tuning_notes(result$diagnostics$tuning)))
   invisible(x)
 }
 
 say <- function(notes) writeLines(strwrap(notes, exdent = 2))
+
+# A p-value is never below this.
+smallest_p <- 1e-300
+
+format_p <- function(p) if (p <= smallest_p) paste("<", smallest_p) else sprintf("%.3g", p)
+
+format_count <- function(count) formatC(as.double(count), format = "f", digits = 0, big.mark = ",")
 
 test_facts <- function(test) {
   error <- test$monte_carlo_error
   c(
     paste("Null hypothesis:", test$hypothesis),
     paste0(
-      sprintf("T = %.4g, p-value = %.3g", test$statistic, test$p.value),
+      "P-value: ", format_p(test$p.value),
       if (!is.na(error)) sprintf(" (Monte Carlo error %.2g)", error)
-    ),
-    sprintf("Null law: %s, mean %.3g, sd %.3g", test$null$name, test$null$mean, test$null$sd),
-    effect_note(test$estimate)
+    )
   )
 }
 
-effect_note <- function(size) sprintf("Effect size: %.3f (root mean square of rho)", size)
-
-rows_note <- function(result, only_dropped = FALSE) {
-  dropped <- result$diagnostics$n_dropped
-  if (dropped > 0) {
-    sprintf("Rows: %d used, %d dropped for missing values", result$nobs, dropped)
-  } else if (!only_dropped) {
-    sprintf("Rows: %d", result$nobs)
-  }
+law_facts <- function(test) {
+  null <- test$null
+  law <- sprintf("Null law: %s, mean %.3g, sd %.3g", null$name, null$mean, null$sd)
+  c(
+    sprintf("Statistic: %.4g (large values are evidence of dependence)", test$statistic),
+    paste(law, "(that of the statistic under independence)")[is.null(test$diagnostics$degenerate)]
+  )
 }
 
-tuning_note <- function(tuning) {
+effect_notes <- function(result) {
+  limits <- result$conf.int
+  interval <- if (is.null(limits)) "" else sprintf(", 95%% CI %.3f to %.3f", limits[1], limits[2])
+  c(
+    sprintf("Effect size: %.3f%s (root mean square of rho)", effect_of(result), interval),
+    correlation_note(result)
+  )
+}
+
+correlation_note <- function(result) {
+  sprintf("Correlation: %.3f (signed, of the trend alone)", stats::na.omit(result$correlation))
+}
+
+# The rows used and dropped, and what they stand for. Unless `always`, plain rows get no note.
+row_notes <- function(result, always = TRUE) {
+  diagnostics <- result$diagnostics
+  dropped <- diagnostics$n_dropped[diagnostics$n_dropped > 0]
+  more <- c(
+    sprintf("counted in %s rows", format_count(diagnostics$stored_rows)),
+    sprintf("%s dropped for missing values", format_count(dropped))
+  )
+  used <- paste("Rows:", format_count(result$nobs))
+  c(
+    if (length(more) > 0) toString(c(paste(used, "used"), more)) else if (always) used,
+    sprintf("Effective rows: %s, given the weights", format_count(diagnostics$effective_rows)),
+    sprintf("Groups: %s", format_count(diagnostics$n_groups))
+  )
+}
+
+tuning_notes <- function(tuning) {
   tuning <- tuning[lengths(tuning) > 0]
-  text <- function(value) toString(format(unlist(value), digits = 3, trim = TRUE), width = 40)
-  if (length(tuning) > 0) {
-    paste("Tuning:", paste(names(tuning), vapply(tuning, text, ""), sep = " = ", collapse = "; "))
-  }
+  text <- function(value) toString(format(unlist(value), digits = 3, trim = TRUE), width = 60)
+  meaning <- settings[names(tuning)]
+  meaning <- ifelse(is.na(meaning), "", sprintf(" (%s)", meaning))
+  sprintf("%s: %s%s", names(tuning), vapply(tuning, text, ""), meaning)
 }
 
 dependence_note <- function(result) {
@@ -126,29 +190,37 @@ dependence_note <- function(result) {
   }
 }
 
-diagnostic_notes <- function(result) {
-  diagnostics <- result$diagnostics
+diagnostic_notes <- function(result) c(result$diagnostics$notes, warning_notes(result))
+
+warning_notes <- function(result) {
   c(
-    diagnostics$notes, sprintf("Warning: %s", diagnostics$doubts),
-    sprintf("Nothing was left to test: %s.", diagnostics$degenerate)
+    sprintf("Warning: %s", result$diagnostics$doubts),
+    sprintf("Nothing was left to test: %s.", result$diagnostics$degenerate)
   )
 }
 
 # The positions of the `count` windows with the largest share of the statistic, in their order.
 strongest <- function(local, count) sort(utils::head(order(-local$share, -local$rho), count))
 
+# Returns the names of the columns that it printed.
 print_windows <- function(local) {
   if (nrow(local) == 0) {
     return(invisible())
   }
-  columns <- intersect(c("where", "kind", "n_eff", "rho", "lower", "upper", "share"), names(local))
-  shown <- Filter(function(v) !all(is.na(v)), local[strongest(local, windows_shown), columns])
+  shown <- local[strongest(local, windows_shown), ]
+  shown$rho[is_too_thin(shown)] <- NA
+  shown$corr <- if (is_signed(local)) shown$correlation
+  columns <- c("where", "kind", "corr", "rho", "lower", "upper", "n_eff", "share")
+  shown <- Filter(function(v) !all(is.na(v)), shown[intersect(columns, names(shown))])
   for (name in names(Filter(is.numeric, shown))) {
-    shown[[name]] <- round(shown[[name]], if (name == "n_eff") 0 else 3)
+    values <- shown[[name]]
+    text <- if (name == "n_eff") format_count(values) else sprintf("%.3f", values)
+    shown[[name]] <- ifelse(is.na(values), "", text)
   }
   cat("\n")
   print(shown, row.names = FALSE)
   if (nrow(local) > windows_shown) {
     say(sprintf("These are the strongest %d of the %d rows of $local.", windows_shown, nrow(local)))
   }
+  invisible(names(shown))
 }

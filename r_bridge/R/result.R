@@ -34,6 +34,7 @@ common_elements <- function(stored) {
   variables <- diagnostics$variables
   joined <- lapply(stored[c("x", "y", "z")], function(names) toString(unlist(names)))
   point_columns <- from_list(stored$point_columns)
+  limits <- from_list(stored$conf_int)
   list(
     method = stored$method,
     data.name = paste0(joined$x, " and ", joined$y, if (nzchar(joined$z)) " given ", joined$z),
@@ -42,8 +43,24 @@ common_elements <- function(stored) {
     point_columns = point_columns,
     functions = read_functions(stored$functions, variables),
     diagnostics = diagnostics,
-    format = result_format
+    format = result_format,
+    correlation = stored$correlation %||% NA_real_,
+    conf.int = if (!anyNA(limits)) structure(limits, conf.level = 0.95),
+    conclusion = stored$conclusion,
+    interval = simplify(stored$interval),
+    relation = read_relation(stored$relation)
   )
+}
+
+read_relation <- function(relation) {
+  if (!is.null(relation)) {
+    relation$levels <- from_list(relation$levels)
+    for (name in c("points", "smooth")) {
+      relation[[name]] <- from_table(relation[[name]])
+      relation[[name]]$x <- relation[[name]]$x + (length(relation$levels) > 0)
+    }
+  }
+  relation
 }
 
 read_null <- function(null) {
@@ -75,7 +92,8 @@ read_diagnostics <- function(diagnostics) {
   list(
     n_dropped = diagnostics$n_dropped, notes = from_list(diagnostics$notes), variables = variables,
     tuning = simplify(diagnostics$tuning), doubts = from_list(diagnostics$doubts),
-    degenerate = diagnostics$degenerate
+    degenerate = diagnostics$degenerate, n_groups = diagnostics$n_groups,
+    effective_rows = diagnostics$effective_rows, stored_rows = diagnostics$stored_rows
   )
 }
 

@@ -3,15 +3,14 @@
 
 #' @rdname pycimcc_result
 #' @exportS3Method generics::tidy
-tidy.pycimcc_test <- function(x, ...) {
-  check_format(x)
-  as_tidy(lapply(x[c("estimate", "statistic", "p.value", "method", "alternative")], unname))
+tidy.pycimcc_test <- function(x, conf.level = 0.95, ...) {
+  as_tidy(c(test_columns(x), effect_columns(x, conf.level)))
 }
 
 #' @rdname pycimcc_result
 #' @exportS3Method generics::glance
 glance.pycimcc_test <- function(x, ...) {
-  as_tidy(c(tidy.pycimcc_test(x), null.law = x$null$name, row_counts(x)))
+  as_tidy(c(test_columns(x), null.law = x$null$name, row_counts(x), effect_columns(x)))
 }
 
 #' @rdname pycimcc_result
@@ -26,9 +25,35 @@ tidy.pycimcc_measure <- function(x, ...) {
 #' @exportS3Method generics::glance
 glance.pycimcc_measure <- function(x, ...) {
   check_format(x)
-  as_tidy(c(list(estimate = x$effect_size, method = x$method), row_counts(x)))
+  as_tidy(c(list(estimate = x$effect_size, method = x$method), row_counts(x), effect_columns(x)))
+}
+
+#' @rdname pycimcc_result
+#' @exportS3Method generics::tidy
+tidy.pycimcc_tests <- function(x, ...) {
+  columns <- as.list(x)[names(x)]
+  names(columns)[names(columns) == "effect_size"] <- "estimate"
+  labels <- attr(x, "row.names")
+  if (is.character(labels)) columns <- c(list(label = labels), columns)
+  as_tidy(columns)
+}
+
+#' @rdname pycimcc_result
+#' @exportS3Method generics::glance
+glance.pycimcc_tests <- function(x, ...) {
+  as_tidy(list(n.tests = nrow(x), n.rejected = sum(x$reject), n.failed = sum(is.na(x$p.value))))
 }
 # nolint end
+
+test_columns <- function(test) {
+  check_format(test)
+  lapply(test[c("estimate", "statistic", "p.value", "method", "alternative")], unname)
+}
+
+effect_columns <- function(result, level = 0.95) {
+  limits <- confint(result, level = level)
+  list(conf.low = limits[1], conf.high = limits[2], correlation = result$correlation %||% NA_real_)
+}
 
 row_counts <- function(result) list(nobs = result$nobs, n.dropped = result$diagnostics$n_dropped)
 

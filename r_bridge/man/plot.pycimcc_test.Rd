@@ -5,26 +5,60 @@
 \alias{plot.pycimcc_measure}
 \title{Plot a result}
 \usage{
-\method{plot}{pycimcc_test}(x, which = c("rho", "null", "functions"), ...)
+\method{plot}{pycimcc_test}(
+  x,
+  which = c("relation", "correlation", "rho", "null", "functions"),
+  main = NULL,
+  xlab = NULL,
+  ylab = NULL,
+  col = NULL,
+  ...
+)
 
-\method{plot}{pycimcc_measure}(x, which = c("rho", "null", "functions"), ...)
+\method{plot}{pycimcc_measure}(
+  x,
+  which = c("relation", "correlation", "rho", "null", "functions"),
+  main = NULL,
+  xlab = NULL,
+  ylab = NULL,
+  col = NULL,
+  ...
+)
 }
 \arguments{
 \item{x}{A result: see \link{pycimcc_result}.}
 
 \item{which}{The kinds of panel to draw, of those that the result has.}
 
-\item{...}{Unused.}
+\item{main}{The title of the figure.}
+
+\item{xlab, ylab}{Axis labels for the panels in turn. \code{NA} keeps a panel's own.}
+
+\item{col}{The colours of the curves in each panel.}
+
+\item{...}{Further graphical parameters for the axes of each panel, such as \code{las}.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-Draws rho(z) with its band, a test's statistic on its null law, and the fitted functions f of
-X and g of Y at the strongest windows. A single panel goes into the current layout.
+Draws the panels of Python's \code{plot()}, in this order:
+\itemize{
+\item \code{"relation"}: Y against X with Z taken out, with a smooth, for each region of Z in which the
+relation differs. A dot stands for the rows near it.
+\item \code{"correlation"}: the signed correlation along Z, if X and Y have an order.
+\item \code{"rho"}: the maximal correlation along Z. Windows with too few rows are left empty.
+\item \code{"null"}: a test's statistic on its null law.
+\item \code{"functions"}: the fitted f of X and g of Y in the strongest windows, smoothed.
+}
+}
+\details{
+A measure starts with \code{"rho"}. A single panel goes into the current layout.
 }
 \examples{
 \dontshow{if (pycimcc_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-plot(mcc_test(Ozone ~ Wind | Temp, data = airquality))
+result <- mcc_test(Ozone ~ Wind | Temp, data = airquality)
+plot(result)
+plot(result, "relation", main = "New York, 1973", xlab = "wind", col = "darkgreen")
 \dontshow{\}) # examplesIf}
 }

@@ -10,6 +10,8 @@
 \alias{glance.pycimcc_test}
 \alias{tidy.pycimcc_measure}
 \alias{glance.pycimcc_measure}
+\alias{tidy.pycimcc_tests}
+\alias{glance.pycimcc_tests}
 \title{Results of the tests and of the measure}
 \usage{
 \method{print}{pycimcc_test}(x, ...)
@@ -20,23 +22,30 @@
 
 \method{summary}{pycimcc_measure}(object, ...)
 
-tidy.pycimcc_test(x, ...)
+tidy.pycimcc_test(x, conf.level = 0.95, ...)
 
 glance.pycimcc_test(x, ...)
 
 tidy.pycimcc_measure(x, ...)
 
 glance.pycimcc_measure(x, ...)
+
+tidy.pycimcc_tests(x, ...)
+
+glance.pycimcc_tests(x, ...)
 }
 \arguments{
 \item{x, object}{A result.}
 
 \item{...}{For a test's \code{print}, passed to that of \code{htest}. Otherwise unused.}
+
+\item{conf.level}{The level of the interval \code{conf.low} to \code{conf.high}.}
 }
 \value{
-\code{summary()} returns an object that prints the result with its tuning, how each column
-was read, and the strongest windows. \code{tidy()} and \code{glance()}, for broom, return one row,
-except that \code{tidy()} of a measure has one row per point.
+\code{summary()} returns an object that prints the finding, its size, the strongest windows,
+how each column was read, and the tuning. \code{tidy()} and \code{glance()}, for broom, return one row,
+except that \code{tidy()} has one row for each point of a measure, and for each test of
+\code{\link[=mcc_tests]{mcc_tests()}}. In a test's row, \code{estimate} is the effect size.
 }
 \description{
 Results are plain lists, so they survive \code{\link[=saveRDS]{saveRDS()}} and parallel workers, and their methods
@@ -48,15 +57,22 @@ need no Python. A test has the classes \code{pycimcc_test} and \code{htest}, and
 \itemize{
 \item \code{statistic}, \code{p.value}, \code{hypothesis}: the test, and its null hypothesis in words.
 \item \code{estimate}: the effect size, the root mean square of rho(Z), between 0 and 1.
-\item \code{nobs}: the number of rows used.
+\item \code{conf.int}: its 95\% interval, or \code{NULL}. \link[=confint.pycimcc_test]{confint()} gives any level,
+from the element \code{interval}.
+\item \code{correlation}: the signed correlation of the trend, or \code{NA} if X or Y has no order.
+\item \code{conclusion}: the finding as a plain sentence, or \code{NULL}.
+\item \code{nobs}: the number of rows used, or the total of their counts.
 \item \code{null}: the null law: \code{name}, \code{parameters}, \code{mean}, \code{sd}, \code{critical_value} at 5\%, \code{curve},
 and \code{draws} if it was resampled. Then \code{monte_carlo_error} is that of the p-value.
 \item \code{dependence}: \code{where}, \code{kind} and \code{along} of the strongest sign of dependence, or \code{NULL}.
 \item \code{local}: a data frame with one row per window in Z: \code{where}, \code{density}, \code{n_eff}, \code{rho},
 its band \code{lower} and \code{upper}, its \code{share} of the statistic, and its place. The place is in
-the columns that \code{point_columns} names, or else in \code{along} and \code{at}.
+the columns that \code{point_columns} names, or else in \code{along} and \code{at}. If X and Y have an order
+it also has the signed \code{correlation}, \code{correlation_lower} and \code{correlation_upper}.
+\item \code{relation}: Y against X with Z taken out, as \code{plot()} draws it, or \code{NULL}.
 \item \code{functions}: the fitted f of X and g of Y at each row (\code{point}) of \code{local}, or \code{NULL}.
-\item \code{diagnostics}: \code{n_dropped}, \code{notes}, \code{variables}, \code{tuning}, \code{doubts} and \code{degenerate}.
+\item \code{diagnostics}: \code{n_dropped}, \code{notes}, \code{variables}, \code{tuning}, \code{doubts} and \code{degenerate}, and
+where they apply \code{n_groups}, \code{effective_rows} and \code{stored_rows}.
 \item \code{format}: the version of this layout, now 1.
 }
 

@@ -30,6 +30,8 @@ MAX_FUNCTIONS = 3
 SMOOTHING = 0.5
 # It leaves out this many effective rows at each end, where it would follow single rows.
 EDGE_ROWS = 1.5
+# A category needs this many effective rows in the window.
+FEWEST_ROWS = 0.5
 
 
 def function_panels(
@@ -52,7 +54,12 @@ def function_panels(
 
 
 def _drawn_windows(local: pd.DataFrame) -> pd.DataFrame:
-    """The strongest window in each third of those along the strongest column of Z."""
+    """The strongest window in each third of those along the strongest column of Z.
+
+    Windows that show no dependence are drawn only if all are like that.
+    """
+    if (local["lower"] > 0).any():
+        local = local[local["lower"] > 0]
     if "along" in local and (local["along"] != "all").any():
         along = strongest_first(local[local["along"] != "all"])["along"].iloc[0]
         local = local[local["along"] == along]
@@ -71,6 +78,8 @@ def _draw_function(
     for point, n_eff in windows["n_eff"].items():
         curve = rows[rows["point"] == point]
         separate = bool(variable.levels) or len(curve) <= DISCRETE_VALUES
+        if separate and "weight" in curve:
+            curve = curve[curve["weight"] * n_eff >= FEWEST_ROWS]
         value, score = (curve["value"], curve["score"]) if separate else _smoothed(curve, n_eff)
         axes.plot(coordinates(value, variable), score, "o:" if separate else "-")
     label_x(axes, variable)
