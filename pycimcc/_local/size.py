@@ -38,7 +38,8 @@ def rows_needed(directions: Any) -> Any:
 
 def null_degrees(a: int, b: int) -> float:
     """The mean of n rho^2 for a x b independent directions: Wishart's largest root, within 3%."""
-    return a + b - 1 + 2 * math.sqrt((a - 1) * (b - 1)) * (1 - 1.1 / (a * b) ** (1 / 3))
+    harmonic = 2 * a * b / (a + b)
+    return a + b - 1 + 2 * math.sqrt((a - 1) * (b - 1)) * (1 - 1.1 / harmonic ** (2 / 3))
 
 
 @lru_cache(maxsize=1024)

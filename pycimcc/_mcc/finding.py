@@ -152,8 +152,13 @@ class Finding:
         plain = self._seeming_merit(self._trend)
         better = [view for view in views if self._seeming_merit(view) > plain]
         local = [view for view in better if view.axes]
-        if len(better) > len(local) > 0 and all(view.blocks[0] == TREND for view in local):
-            return self.views.along(max(local, key=self._seeming_merit).axes, SPREAD)
+        if not local or any(view.blocks[0] != TREND for view in local):
+            return ()
+        # A trend along Z by itself gives the spreads a correlation of its square.
+        trend, variance = max(local, key=self._seeming_merit), 1 / self.sandwich.free
+        curved = (view for view in better if not view.axes)
+        if any(self._merit(view, max(view.rho - trend.rho**2, 0), variance) > 0 for view in curved):
+            return self.views.along(trend.axes, SPREAD)
         return ()
 
     def _rivals(self) -> Iterator[View]:

@@ -70,8 +70,10 @@ class AdjustedFit:
         """Each window's kind. One that shows no dependence by itself has that of the finding."""
         rho, clear = self.estimates["rho"], self.estimates["lower"] > 0
         clear[0] &= not self._whole
-        kind = self._finding.kind
-        changing = kind == "trend" and bool(self._finding.view.axes)
+        kind, view = self._finding.kind, self._finding.view
+        changing = kind == "trend" and bool(view.axes)
+        # A window that mixes unequal trends links the spreads, which is no finding of its own.
+        clear &= not (changing and view.blocks == (TREND, TREND))
         return [
             kind_of(rho[k], *self.fit.simpler[k], changing=changing) if clear[k] else kind
             for k in range(len(rho))

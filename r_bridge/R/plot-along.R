@@ -39,14 +39,18 @@ along_panels <- function(result, values, label, limits, is_rho = FALSE) {
   z <- variables_of(result, "z")
   listed <- function(rows) if (is_rho) list(panel(draw_intervals, rows, of))
   if ("along" %in% names(local)) {
-    return(window_panels(local, z, of, result$dependence$along, listed))
+    window_panels(local, z, of, result$dependence$along, listed)
+  } else {
+    point_panels(local, z, of, local[result$point_columns], listed)
   }
-  places <- local[result$point_columns]
+}
+
+point_panels <- function(local, z, of, places, listed) {
   axis <- if (length(z) == 1) 1 else which(lengths(lapply(z, `[[`, "levels")) == 0)
   curve <- do.call(paste, c(list(character(nrow(local))), unname(places[-axis])))
   if (length(axis) != 1 || length(z) != ncol(places) || length(unique(curve)) > max_curves) {
-    is_plane <- is_rho && length(axis) == 2 && ncol(places) == 2
-    return(c(if (is_plane) panel(draw_map, places, values[[1]], of), listed(local)))
+    is_plane <- all(of$limits[1] == 0, length(axis) == 2, ncol(places) == 2)
+    return(c(if (is_plane) panel(draw_map, places, local$values[, 1], of), listed(local)))
   }
   at <- places[[axis]]
   if (is.character(at)) at <- match(at, z[[axis]]$levels)

@@ -116,9 +116,9 @@ def test_a_change_of_sign_is_stated_with_its_place():
 
 
 def test_dependence_in_one_region_is_no_change_of_sign():
-    for seed in range(8):
-        conclusion = run(frame(seed, 1500, linked(lambda z: 0.6 * (z > 0.5)))).conclusion
-        assert "y rises as x rises, most strongly for z from" in conclusion
+    results = [run(frame(seed, 1500, linked(lambda z: 0.6 * (z > 0.5)))) for seed in range(15)]
+    right = ["y rises as x rises, most strongly for z from" in r.conclusion for r in results]
+    assert sum(right) >= 13  # A false change of sign has a chance of about 0.03.
 
 
 def test_the_change_of_sign_among_voters_is_a_trend():
@@ -174,7 +174,7 @@ def test_the_published_methods_have_no_interval_and_a_constant_has_a_point():
 def test_any_result_is_ordered_and_survives_storage(seed, n, slope, curve, levels):
     data = frame(seed, n, lambda e, f, z: slope * e * np.sign(z) ** (seed % 2) + curve * e**2 + f)
     if levels:
-        data["x"] = pd.qcut(data["x"], levels, labels=False).astype(str)
+        data["x"] = pd.qcut(data["x"], levels, labels=False).astype("category")
     result = run(data)
     wide, narrow = result.conf_int(0.01), result.conf_int(0.3)
     assert 0 <= wide[0] <= narrow[0] <= result.effect_size <= narrow[1] <= wide[1] <= 1

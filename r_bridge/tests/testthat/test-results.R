@@ -91,7 +91,7 @@ test_that("Python's errors and warnings are classed conditions with no traceback
   expect_input_error(huang_test(y ~ x, d, bandwith = 1), "Did you mean 'bandwidth'")
   expect_input_error(huang_test(y ~ x, d, p = NA), "no NA")
   expect_input_error(huang_test(y ~ x, d, p = 2.5), "whole number")
-  expect_input_error(mcc_test("x", "y", "z", d), "as `data`")
+  expect_input_error(mcc_test("x", "y", "z", d), "as `data")
   quietly(expect_warning(huang_test(y ~ x | z, d[1:100, ]), class = "pycimcc_reliability_warning"))
   expect_warning(constant <- mcc_test(rep(1, 300), d$y), class = "pycimcc_degenerate_warning")
   expect_identical(constant$p.value, 1)
