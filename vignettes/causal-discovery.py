@@ -18,7 +18,8 @@ import pycimcc
 from pycimcc.plugins.causal_learn import mcc
 
 names = ["age", "yrs_married", "children", "educ", "religious", "rate_marriage"]
-women = fair.load_pandas().data[names]
+# The file is sorted by a column that we leave out, which would look like dependent rows.
+women = fair.load_pandas().data[names].sample(frac=1, random_state=0)
 
 
 def skeleton(test):
@@ -68,13 +69,53 @@ pycimcc.plot_tests(table, value="effect_size")
 # This table is not the skeleton: PC tries smaller conditioning sets too, and holding a common
 # effect fixed can make its causes dependent.
 #
+# ## Checking a graph that you drew
+#
+# Suppose that you believe this graph. It has three missing edges, and each claims an independence.
+# `check_graph` tests them all, and lists the worst first.
+
+# %%
+graph = """dag {
+    age -> {yrs_married religious children}
+    educ -> {yrs_married children}
+    {yrs_married religious} -> children
+}"""
+check = pycimcc.check_graph(graph, data=women, alpha=0.01)
+print(check)
+check.plot()
+
+# %% [markdown]
+# ![The graph, with two contradicted gaps in red](figures/causal-discovery-3.png)
+#
+# The data contradict two of the claims. Fisher's z would have passed both at this level.
+
+# %%
+from causallearn.utils.cit import CIT
+
+fisher = CIT(women.to_numpy(), "fisherz")
+for row in check[check["reject"]].itertuples():
+    given = [names.index(name) for name in row.z.split(" + ") if name]
+    p = fisher(names.index(row.x), names.index(row.y), given)
+    print(f"{row.x} and {row.y}: Fisher's z gives p = {p:.2g}, before any adjustment")
+
+# %% [markdown]
+# The check does not say what the link is. Age may act on education, and an unobserved upbringing
+# on both education and religion, which a two-headed edge allows for.
+
+# %%
+mended = [graph, "age -> educ", "educ <-> religious"]
+print(pycimcc.check_graph(mended, data=women, alpha=0.01))
+
+# %% [markdown]
+# A graph mended on the data that refuted it needs new data to confirm it.
+#
 # ## What this does not show
 #
 # Nobody knows the true graph of these data, and more edges are not by themselves better. With
 # thousands of rows, small effects are significant, so read the effect sizes. Age and years married
 # were recorded in bands, and holding a band fixed does not quite hold the variable fixed, which
-# leaves real but uninteresting dependence. We draw no arrows, since PC's rest on there being no
-# unmeasured common cause.
+# leaves real but uninteresting dependence. The skeletons have no arrows, since PC's rest on there
+# being no unmeasured common cause.
 #
-# For graphs whose truth is known, and for pgmpy and tigramite, see
-# [the plug-ins and their benchmark](../docs/causal-discovery.md).
+# For graphs whose truth is known, and for the other libraries, see
+# [causal graphs](../docs/causal-discovery.md).
