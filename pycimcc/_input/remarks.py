@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 from pycimcc._base.columns import Column, Rows
@@ -23,11 +24,16 @@ def label_notes(columns: Sequence[Column]) -> Iterator[str]:
     for column in columns:
         spelling: dict[str, str] = {}
         for level in column.levels:
-            if (first := spelling.setdefault(tidy_label(level).casefold(), level)) != level:
+            if (first := spelling.setdefault(_loosely(level), level)) != level:
                 yield f"In {column.name!r}, {first!r} and {level!r} count as different categories."
                 break
         if not all(map(tidy_label, column.levels)):
             yield f"In {column.name!r}, the empty label counts as a category, not as missing."
+
+
+def _loosely(label: str) -> str:
+    """The label without its case, the width of its letters, or a closing full stop."""
+    return unicodedata.normalize("NFKC", tidy_label(label)).casefold().removesuffix(".")
 
 
 def outcome_notes(y: Sequence[Column]) -> Iterator[str]:

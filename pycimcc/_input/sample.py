@@ -62,10 +62,14 @@ def make_sample(
     p, q = len(x_cols), len(y_cols)
     z, notes = drop_redundant(_with_distinct_names(columns[p + q :]), n)
     x, y = _with_distinct_names(columns[:p]), _with_distinct_names(columns[p : p + q])
-    notes = (*notes, *label_notes((*x, *y, *z)), *outcome_notes(y))
     rows = design.rows()
-    coded = (*x, *y, *z, *filter(None, [design.groups]))
-    doubts = (*design.doubts, *missing_code_doubts(coded), *design_doubts(rows))
+    read = (*x, *y, *z, *filter(None, [design.groups]))
+    notes = (
+        *notes,
+        *label_notes([c for c in read if len(c.levels) <= MAX_LEVELS]),
+        *outcome_notes(y),
+    )
+    doubts = (*design.doubts, *missing_code_doubts(read), *design_doubts(rows))
     return Sample(x, y, z, n_dropped=total - n, notes=notes, design=rows, doubts=doubts)
 
 

@@ -23,7 +23,8 @@ def plot_tests(table: pd.DataFrame, *, value: str = "pvalue_adjusted") -> Figure
     """Draw the table of `mcc_tests` as a heat map.
 
     A dot marks a rejected hypothesis and a cross a failed test. Untested pairs are grey. Where a
-    pair was tested more than once, the test with the largest p-value is shown.
+    pair was tested more than once, the test with the largest p-value is shown. The table of
+    `granger_tests` has its causes across and its effects down.
 
     Parameters
     ----------
@@ -48,9 +49,11 @@ def plot_tests(table: pd.DataFrame, *, value: str = "pvalue_adjusted") -> Figure
     if not isinstance(table, pd.DataFrame) or table.empty or not needed <= set(table.columns):
         raise InputError("plot_tests takes a table made by mcc_tests, with at least one row.")
     rows, columns = list(dict.fromkeys(table["y"])), list(dict.fromkeys(table["x"]))
+    directed = "lags" in table.columns
     if set(rows) & set(columns):
         rows = columns = list(dict.fromkeys(columns + rows))
-        table = pd.concat([table, table.rename(columns={"x": "y", "y": "x"})])
+        if not directed:
+            table = pd.concat([table, table.rename(columns={"x": "y", "y": "x"})])
     cells = table.sort_values("pvalue", ascending=False).drop_duplicates(["x", "y"])
     i, j = cells["y"].map(rows.index).to_numpy(), cells["x"].map(columns.index).to_numpy()
     grid = np.full((len(rows), len(columns)), np.nan)
@@ -73,5 +76,7 @@ def plot_tests(table: pd.DataFrame, *, value: str = "pvalue_adjusted") -> Figure
     font = min(10, 60 * inches)
     axes.set_xticks(range(len(columns)), map(literal, columns), rotation=90, fontsize=font)
     axes.set_yticks(range(len(rows)), map(literal, rows), fontsize=font)
+    if directed:
+        axes.set(xlabel="cause", ylabel="effect")
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
     return figure

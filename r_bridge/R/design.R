@@ -105,7 +105,7 @@ cell_context <- function(sides, data, subset) {
     return(NULL)
   }
   n <- length(concatenate(sides)[[1]])
-  fits <- function(values) length(values) == n && is.null(dim(values))
+  fits <- function(values) is.atomic(values) && length(values) == n && is.null(dim(values))
   column_store(Filter(fits, data), subset)$encoded()
 }
 

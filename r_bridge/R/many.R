@@ -131,23 +131,28 @@ plot.pycimcc_tests <- function(x, ...) {
   labels <- unique(c(x$x, x$y))
   # Of several tests of one pair, the one with the largest p-value is drawn last, and so is seen.
   table <- x[order(x$p.value, na.last = FALSE), ]
-  across <- match(rbind(table$x, table$y), labels)
-  down <- match(rbind(table$y, table$x), labels)
-  saved <- graphics::par(mar = c(label_margin(labels), label_margin(labels), 1, 7), las = 2)
+  # The table of granger_tests() has a direction. Any other fills both halves of the map.
+  directed <- "lags" %in% names(table)
+  across <- match(rbind(table$x, if (!directed) table$y), labels)
+  down <- match(rbind(table$y, if (!directed) table$x), labels)
+  table <- table[rep(seq_len(nrow(table)), each = 2 - directed), ]
+  margin <- label_margin(labels) + directed
+  saved <- graphics::par(mar = c(margin, margin, 1, 7), las = 2)
   on.exit(graphics::par(saved))
   limits <- c(0.5, length(labels) + 0.5)
   graphics::plot(NULL, xlim = limits, ylim = rev(limits), axes = FALSE, ann = FALSE)
   for (side in 1:2) graphics::axis(side, seq_along(labels), labels, tick = FALSE)
+  if (directed) graphics::title(xlab = "cause", ylab = "effect", line = margin - 1.2)
   bounds <- c(1e-10, 1e-6, 1e-3, 0.05, 1)
   shades <- grDevices::hcl.colors(length(bounds), "Blues 3")
   shades[length(shades)] <- "grey92"
   fill <- shades[findInterval(table$p.adjusted, bounds, left.open = TRUE) + 1]
   graphics::rect(
     across - 0.5, down - 0.5, across + 0.5, down + 0.5,
-    col = rep(fill, each = 2), border = "white"
+    col = fill, border = "white"
   )
   last <- !duplicated(cbind(across, down), fromLast = TRUE)
-  symbol <- rep(ifelse(is.na(table$p.value), 4, ifelse(table$reject, 21, NA)), each = 2)
+  symbol <- ifelse(is.na(table$p.value), 4, ifelse(table$reject, 21, NA))
   graphics::points(across[last], down[last], pch = symbol[last], bg = "white")
   graphics::legend(
     "topleft", paste("<=", vapply(bounds, format, "")),

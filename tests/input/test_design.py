@@ -188,3 +188,10 @@ def test_rs_integer_na_is_pointed_out(frame, formula):
 def test_a_pair_of_counts_gets_a_note(frame):
     assert "successes and failures" in read_sample("w + unit ~ x", data=frame).notes[0]
     assert not read_sample("w + y ~ x", data=frame).notes
+
+
+@pytest.mark.parametrize("slip", ["Site 0", "site 0.", "\uff53ite 0"])
+def test_a_slip_in_a_label_gets_a_note(frame, slip):
+    data = frame.assign(site=[slip] + [f"site {unit}" for unit in frame.unit[1:]])
+    for sample in (read_sample("y ~ x", data=data, groups="site"), read_sample("y ~ site", data)):
+        assert "count as different categories" in sample.notes[0]

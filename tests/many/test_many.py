@@ -186,3 +186,9 @@ def test_the_heat_map_of_two_groups_is_a_rectangle(frame):
     table = mcc_tests([(x, y) for x in "abc" for y in ("d", "group")], frame)
     grid = plot_tests(table, value="effect_size").axes[0].images[0].get_array()
     assert grid.T.ravel().tolist() == table["effect_size"].tolist()
+
+
+def test_the_heat_map_of_causes_keeps_their_direction(frame):
+    table = mcc_tests([("a", "b"), ("b", "a", "c")], frame).assign(lags=1)
+    grid = plot_tests(table, value="effect_size").axes[0].images[0].get_array()
+    assert [grid[1, 0], grid[0, 1]] == table["effect_size"].tolist()
