@@ -191,6 +191,7 @@ PANELS = {
 ALTERNATIVES = {
     "linear": Case(linear(0.5, 0.5, 0.13)),
     "linear, 3 lags": Case(linear(0.5, 0.5, 0.16), lags=3),
+    "linear, AR(0.95)": Case(linear(0.95, 0.5, 0.05)),
     "square": Case(through(lambda x, y, f: 0.5 * y + 0.12 * x**2 + f)),
     "product": Case(through(lambda x, y, f: 0.3 * y + 0.18 * x * y + f)),
     "variance": Case(through(lambda x, y, f: 0.5 * y + np.sqrt(1 + x**2 / 3) * f)),

@@ -9,8 +9,10 @@ from scipy.special import chdtrc
 
 from pycimcc._base.columns import Column, Floats, Indices
 from pycimcc._mcc.pair import Pair
+from pycimcc._series.jumps import find_jumps
 from pycimcc._series.linear import Adjuster, centred, orthonormal, scores, without
 from pycimcc._series.plan import Plan
+from pycimcc._series.seasons import phases
 from pycimcc._series.timeline import Timeline
 
 # Dickey and Fuller's n (1 - r) stays below these for 4 in 5 random walks about their mean, and for
@@ -32,7 +34,7 @@ def wandering(column: Column, timeline: Timeline) -> Iterator[str]:
     ticks = np.where(np.isnan(values), np.nan, timeline.ticks)
     values, ticks = centred(np.array([values / reach, ticks]), timeline.units)
     about_line = values - ticks * np.nansum(values * ticks) / max(np.nansum(ticks**2), 1)
-    if all(
+    if not np.isnan(values + timeline.lag(values, 1)).all() and all(
         np.nansum((each - timeline.lag(each, 1)) ** 2) < 2 * bound * np.nanvar(each)
         for each, bound in ((values, WANDERS), (about_line, WANDERS_ABOUT_LINE))
     ):
@@ -42,18 +44,36 @@ def wandering(column: Column, timeline: Timeline) -> Iterator[str]:
         )
 
 
+def jumping(plan: Plan) -> Iterator[str]:
+    """Levels that jump again and again, which no curve in time follows."""
+    timeline, columns = plan.timeline, (*plan.causes, *plan.effects)
+    series = np.vstack([scores(column) for column in columns])
+    rows = np.flatnonzero(~np.isnan(series).any(0))
+    series, adjusted = series[:, rows], Adjuster(timeline, [timeline.clock], rows)
+    for period in plan.tuning["season"]:
+        # A trend would leave its sawtooth in the seasonal means, and a staircase in the rest.
+        level = adjusted(series)
+        series = series - level + centred(level, phases(timeline.ticks[rows], period))
+    if starts := find_jumps(series):
+        first = np.arange(timeline.n + timeline.unplaced)[timeline.order][rows[starts[:3]]]
+        yield (
+            f"The series jump between levels at least {len(starts)} times, first after "
+            f"{', '.join(map(str, first))} rows, as when several units are stacked. A level that "
+            "they share passes for causality. Label the units, or the stretches between the "
+            "jumps, and pass them as groups=."
+        )
+
+
 def finding_doubts(plan: Plan, pair: Pair, rows: Indices) -> Iterator[str]:
     """Biases that could have made a small p-value. `rows` are those of the sample."""
     effects = ", ".join(repr(column.name) for column in plan.effects)
-    in_panel = plan.timeline.groups is not None
     if _owed_to_memory(plan, pair, rows):
-        stacked = "" if in_panel else " If the rows stack several units, pass them as groups=."
         yield (
-            f"Values of {effects} from before lag {plan.lags} still predict it, and explain much "
+            f"Values of {effects} from before lag {plan.depth} still predict it, and explain much "
             "of what the cause seems to add, so the p-value may be too small. Use more lags, or "
-            f'lags="auto".{stacked}'
+            'lags="auto".'
         )
-    if in_panel and _owed_to_hindsight(pair, plan.timeline.units[rows]):
+    if plan.timeline.n_units > 1 and _owed_to_hindsight(pair, plan.timeline.units[rows]):
         yield (
             f"The cause moves with earlier shocks to {effects}, and those are part of each unit's "
             "mean. In units this short that makes much of the finding (Nickell's bias), so the "
@@ -64,7 +84,7 @@ def finding_doubts(plan: Plan, pair: Pair, rows: Indices) -> Iterator[str]:
 
 def _owed_to_memory(plan: Plan, pair: Pair, rows: Indices) -> bool:
     """Whether the effect's older past predicts it beside the cause, and accounts for their link."""
-    timeline, lags = plan.timeline, plan.lags
+    timeline, lags = plan.timeline, plan.depth
     adjusted = Adjuster(timeline, plan.context, rows)
     own = centred(np.vstack([scores(column) for column in plan.effects]), timeline.units)
     given = centred(np.vstack([own, *map(scores, plan.others)]), timeline.units)

@@ -11,6 +11,8 @@ from pycimcc._series.linear import FLAT, Whitened, cosines
 STRETCHES = 256
 # Curves are sought among a line and so many cosines. Faster ones are sought as seasons.
 HALF_WAVES = 0, 3, 12
+# With fewer rows than this for a half-wave, the memory of a series passes for a curve.
+ROWS_PER_WAVE = 20
 # The best of all steps is about as large as the best of so many independent ones.
 STEPS_TRIED = 30
 
@@ -38,7 +40,7 @@ def drift_pvalue(series: Whitened) -> float:
     curves = np.vstack([positions, cosines(positions, HALF_WAVES[-1])])
     inside = curves @ shared.T
     gram, products = (curves * rows) @ curves.T - inside @ inside.T, curves @ sums
-    for size in (waves + 1 for waves in HALF_WAVES):
+    for size in {1 + min(waves, len(ticks) // ROWS_PER_WAVE) for waves in HALF_WAVES}:
         variances, directions = np.linalg.eigh(gram[:size, :size])
         kept = variances > FLAT * rows.sum()
         explained = ((products[:size] @ directions[:, kept]) ** 2 / variances[kept]).sum()

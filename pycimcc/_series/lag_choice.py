@@ -43,7 +43,9 @@ def choose_lags(
     adjusted = Adjuster(timeline, context, rows)
     levels = np.array([adjusted(series[:, rows - lag]) for lag in range(most + 1)])
     present = levels[0, : len(own)]
-    lags = 1 + int(np.argmin(_akaike(present, levels[1:, : len(own)])))
+    # Taking out the means of G units of length T gives each lag a false chi-square of G / T.
+    price = 2 * (1 + timeline.n_units**2 / len(rows))
+    lags = 1 + int(np.argmin(_akaike(present, levels[1:, : len(own)], price)))
     features = np.concatenate([levels, [adjusted(np.abs(each)) for each in levels]], axis=1)
     while lags < most and (further := _clear_lag(present, features[1:], lags, adjusted)):
         lags = further
@@ -61,12 +63,12 @@ def _longest(complete: Floats, count: int, timeline: Timeline) -> int:
     return max(most, 1)
 
 
-def _akaike(present: Floats, past: Floats) -> list[float]:
+def _akaike(present: Floats, past: Floats, price: float) -> list[float]:
     """The criterion for `present` (k, m) on the first 1, 2, ... lags in `past` (lags, k, m)."""
     (k, m), values = present.shape, []
     for lags in range(1, len(past) + 1):
         residual = without(present, orthonormal(past[:lags].reshape(-1, m)))
-        values.append(m * np.log((residual**2).sum(1) + 1e-9 * m).sum() + 2 * k * k * lags)
+        values.append(m * np.log((residual**2).sum(1) + 1e-9).sum() + price * k * k * lags)
     return values
 
 

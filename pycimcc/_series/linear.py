@@ -104,8 +104,9 @@ class Whitened:
         self.is_empty = self.freedom < 10 or square < FLAT * len(residual)
         self.residual = residual * (0 if self.is_empty else np.sqrt(self.freedom / square))
 
-    def sizes(self) -> Floats:
-        """The absolute residuals as a series (n,), whose level is the spread of this one."""
-        sizes = np.full(len(self.rows), np.nan)
-        sizes[self.rows] = np.abs(self.residual)
-        return sizes
+    @property
+    def shocks(self) -> Floats:
+        """The residuals as a series (n,), with NaN for the other rows."""
+        shocks = np.full(len(self.rows), np.nan)
+        shocks[self.rows] = self.residual
+        return shocks

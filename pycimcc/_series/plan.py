@@ -15,7 +15,7 @@ from pycimcc._input.options import check_positive
 from pycimcc._input.sample import MAX_LEVELS
 from pycimcc._input.vectors import read_vector
 from pycimcc._mcc.run import MIN_ROWS
-from pycimcc._series.habits import Habits, examine
+from pycimcc._series.habits import Habits, examine, reacts
 from pycimcc._series.lag_choice import MAX_LAGS, choose_lags
 from pycimcc._series.seasons import phases
 from pycimcc._series.timeline import Timeline
@@ -26,6 +26,9 @@ ROWS_PER_CATEGORY = 5
 MOST_SEASON_CATEGORIES = 31
 # Units and dates are both categories if there are at most so many of one of them.
 MOST_CROSSED = 100
+# Nickell's bias is about the root of the units' number over their length, in standard errors.
+# Up to this ratio it is harmless.
+SHORT_UNITS = 0.1
 
 
 class Options(NamedTuple):
@@ -64,6 +67,10 @@ def _read_periods(season: Any) -> tuple[float, ...] | None:
 class Plan:
     """One test. Its series and its `context`, the columns of Z that have no lag, are in the order
     of the `timeline`. Rows with equal `clusters` may depend on each other.
+
+    Z reaches `depth` steps back. A smooth of a persistent cause, or its mean in a short unit, holds
+    its future, and with that the shocks that are to be predicted. One more lag of both series in Z
+    leaves only the news in the cause, which has no such memory.
     """
 
     timeline: Timeline
@@ -72,6 +79,7 @@ class Plan:
     others: tuple[Column, ...]
     weights: Column | None
     lags: int
+    depth: int
     context: list[Column]
     clusters: Column | None
     notes: list[str]
@@ -125,7 +133,23 @@ class Planner:
         lags = options.lags or choose_lags(effect, cause + other, timeline, context)
         weights = self.weights and timeline.arrange(self.weights)
         tuning = {"lags": lags, "trend": trend, "season": periods}
-        return Plan(timeline, cause, effect, other, weights, lags, context, clusters, notes, tuning)
+        depth = lags + (trend or any(map(_is_clock, other)) or self._has_hindsight(causes, effects))
+        return Plan(
+            timeline, cause, effect, other, weights, lags, depth, context, clusters, notes, tuning
+        )
+
+    def _has_hindsight(self, causes: Sequence[Column], effects: Sequence[Column]) -> bool:
+        """Whether the units' means of the cause carry later shocks to the effect."""
+        units, n = self.timeline.n_units, self.timeline.n
+        return (
+            units > 1
+            and units**2 > SHORT_UNITS * n
+            and any(
+                reacts(self._examine(cause), self._examine(effect), self.timeline)
+                for cause in causes
+                for effect in effects
+            )
+        )
 
     def _examine(self, column: Column) -> Habits:
         if column not in self._habits:
@@ -137,15 +161,21 @@ class Planner:
 def _check_length(timeline: Timeline, lags: int) -> None:
     if (rows := np.count_nonzero(timeline.run >= lags)) >= MIN_ROWS:
         return
-    if timeline.run[-1] == timeline.n - 1:
+    if timeline.run[1:].all():
         raise InputError(
             f"Too few rows: with lags={lags} the series need at least {lags + MIN_ROWS} values, "
             f"and have {timeline.n}. Use longer series or fewer lags."
         )
     raise InputError(
         f"Too few rows: the test needs {MIN_ROWS} that follow {lags} more of the same unit without "
-        f"a gap, and there are {rows}. Use longer series or fewer lags. {' '.join(timeline.notes)}"
+        f"a gap, and there are {rows}. Use longer series or fewer lags."
+        + "".join(f" {note}" for note in timeline.notes)
     )
+
+
+def _is_clock(column: Column) -> bool:
+    """Whether the caller has put time into Z."""
+    return column.kind != "categorical" and bool((np.diff(column.values) > 0).all())
 
 
 def _distinct(periods: Sequence[float], span: int) -> list[float]:

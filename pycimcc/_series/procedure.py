@@ -9,7 +9,7 @@ from pycimcc._base.errors import DegenerateWarning, ReliabilityWarning
 from pycimcc._base.warning import warn
 from pycimcc._input import check_choice, read_call
 from pycimcc._input.sample import MISSING
-from pycimcc._input.tables import is_table
+from pycimcc._input.tables import Table, is_table
 from pycimcc._many.runner import CACHE_BYTES
 from pycimcc._results.result import CITestResult
 from pycimcc._series.plan import Planner, read_options
@@ -79,7 +79,8 @@ def granger_test(
     -----
     ReliabilityWarning
         If a series wanders like a random walk, if the dates are uneven, or if a small p-value
-        may come from too few lags, from stacked units, or from units that are too short.
+        may come from too few lags or from units that are too short. Also if the level jumps
+        again and again, as when units are stacked without `groups`.
 
     See Also
     --------
@@ -100,15 +101,15 @@ def granger_test(
 
     >>> rise = np.linspace(0, 5, 1000)
     >>> result = granger_test(x + rise, e + rise)
-    >>> result.pvalue > 0.01, result.diagnostics.names("z")
-    (True, ('effect[t-1]', 'time'))
+    >>> result.pvalue > 0.01, result.diagnostics.tuning["trend"]
+    (True, True)
     """
     options = read_options(lags, season, trend)
     check_choice("missing", missing, MISSING)
     refuse_weights(groups, freq_weights, weights)
     if isinstance(cause, str) and "~" in cause and data is None and z is None and is_table(effect):
         data, effect = effect, None
-    source = Source.of(data, cause, effect, z)
+    source = Source.of(None if data is None else Table(data), data, cause, effect, z)
     times = read_times(time, source, data)
     causes, effects, others, design = read_call(
         cause,

@@ -43,9 +43,9 @@ class Source:
     index: pd.Index | None
 
     @classmethod
-    def of(cls, data: Any, *values: Any) -> Source:
-        table = None if data is None else Table(data)
-        return cls(table, next(_indexes([data, *values]), None))
+    def of(cls, table: Table | None, *values: Any) -> Source:
+        """The index is that of the first pandas object among the `values`."""
+        return cls(table, next(_indexes(values), None))
 
     def named(self, option: Any) -> Any:
         """The level of the index that `option` names, if no column has that name."""
@@ -78,16 +78,16 @@ def read_times(time: Any, source: Source, data: Any) -> Times:
     if time is False:
         return Times()
     if time is not None:
-        column = _read_time(source.named(time), source)
+        times = Times(_read_time(source.named(time), source))
     elif len(levels := list(_dated_levels(source.index))) == 1:
         return Times(levels[0])
     elif source.table is not None and len(labels := date_labels(data, source.table)) == 1:
-        return Times(source.table.column(labels[0]), guessed=True)
+        times = Times(source.table.column(labels[0]), guessed=True)
     else:
         return Times()
-    if source.table is not None:
-        source.table.set_aside.add(column.name)
-    return Times(column)
+    if source.table is not None and times.column is not None:
+        source.table.set_aside.add(times.column.name)
+    return times
 
 
 def date_labels(data: Any, table: Table) -> list[Any]:

@@ -16,9 +16,10 @@ from pycimcc._many.cache import WorkCache
 from pycimcc._mcc.pair import adjust_for_z
 from pycimcc._mcc.run import EXAMINED_PVALUE, MIN_ROWS, run_mcc
 from pycimcc._results.result import CITestResult
-from pycimcc._series.doubts import finding_doubts, wandering
+from pycimcc._series.doubts import finding_doubts, jumping, wandering
 from pycimcc._series.linear import centred
 from pycimcc._series.plan import Plan
+from pycimcc._series.timeline import Timeline
 
 METHOD = "Nonlinear Granger causality test"
 # A unit needs so many rows on average: its level and its spread take one each.
@@ -38,7 +39,10 @@ def run_plan(plan: Plan, missing: str, cache_bytes: int) -> CITestResult:
         )
     diagnostics = result.diagnostics
     doubts = list(diagnostics.doubts)
-    if result.pvalue < EXAMINED_PVALUE and not isinstance(pair := adjust_for_z(sample, cache), str):
+    is_small = result.pvalue < EXAMINED_PVALUE
+    if timeline.n_units == 1 and (is_small or plan.context):
+        doubts += jumping(plan)
+    if is_small and not isinstance(pair := adjust_for_z(sample, cache), str):
         doubts += finding_doubts(plan, pair, rows)
     tuning = diagnostics.tuning | plan.tuning
     return replace(result, diagnostics=replace(diagnostics, doubts=tuple(doubts), tuning=tuning))
@@ -47,10 +51,12 @@ def run_plan(plan: Plan, missing: str, cache_bytes: int) -> CITestResult:
 def _lagged_sample(plan: Plan, missing: str) -> tuple[Sample, Indices]:
     """The sample, and the positions of its rows on the timeline."""
     timeline = plan.timeline
-    x, y = list(_lagged(plan.causes, plan)), list(plan.effects)
-    z = list(_lagged([*plan.effects, *plan.others], plan))
+    tested, further = range(1, plan.lags + 1), range(plan.lags + 1, plan.depth + 1)
+    x, y = list(_lagged(plan.causes, tested, timeline)), list(plan.effects)
+    z = list(_lagged([*plan.effects, *plan.others], tested, timeline))
+    z += _lagged([*plan.effects, *plan.causes], further, timeline)
     # The first rows of a unit lack nothing: they are the past of the others.
-    due = timeline.age >= plan.lags
+    due = timeline.age >= plan.depth
     used = due.copy()
     for column in (*x, *y, *z, *filter(None, [plan.weights])):
         used &= ~np.isnan(column.values)
@@ -77,10 +83,10 @@ def _lagged_sample(plan: Plan, missing: str) -> tuple[Sample, Indices]:
     return replace(sample, notes=notes + sample.notes, n_dropped=dropped), np.flatnonzero(used)
 
 
-def _lagged(columns: Sequence[Column], plan: Plan) -> Iterator[Column]:
-    for lag in range(1, plan.lags + 1):
+def _lagged(columns: Sequence[Column], lags: range, timeline: Timeline) -> Iterator[Column]:
+    for lag in lags:
         for column in columns:
-            values = plan.timeline.lag(column.values, lag)
+            values = timeline.lag(column.values, lag)
             yield replace(column, name=f"{column.name}[t-{lag}]", values=values)
 
 

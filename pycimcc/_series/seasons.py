@@ -51,9 +51,10 @@ def find_period(series: Whitened, known: Sequence[float], level: float) -> float
     clear = chdtrc(freedom, totals) < level / 2 / len(totals)
     if line:
         clear &= np.bincount(owners, np.abs(harmonics - line) < margin) > 0
-    pattern = 2.0 + np.where(clear, totals - 2 * freedom, -np.inf).argmax()  # Akaike's choice
+    worth = np.where(clear, totals - 2 * freedom, -np.inf)  # Akaike's criterion
+    pattern, alone = 2.0 + worth.argmax(), evidence[round(top)] - 2 * 3 if line else -np.inf
     # A line that is the cycle itself, and no harmonic, tells its period best.
-    if clear.any() and round(pattern * line) != 1:
+    if worth.max() > alone and round(pattern * line) != 1:
         return float(pattern)
     if not line:
         return None
@@ -77,17 +78,17 @@ def _clearest_line(evidence: Floats, power: Floats, level: float) -> float:
 def _lines(power: Floats, fine: float) -> tuple[Floats, Floats]:
     """The `power` at each frequency over its neighbours', and a chi-square (2) for that ratio.
 
-    Their geometric mean is little moved by other lines. The two sides are equally wide, so that
-    the slope that a trend gives the spectrum makes no line.
+    The neighbours' geometric mean is little moved by other lines.
     """
     logs = np.log(power + 1e-12 * power.mean() + 1e-300)
     far, near = round(NEIGHBOURS * fine), round(NEAREST * fine)
     far = min(far, len(logs) - 1)
     sums = np.concatenate([[0], logs, logs[-2 : -far - 2 : -1]]).cumsum()
     at = np.arange(len(logs))
-    reach, skip = np.minimum(np.maximum(at - near, 0), far), np.minimum(at, near)
-    count = np.maximum(2 * (reach - skip), 1)
-    total = sums[at + reach + 1] - sums[at - reach] - sums[at + skip + 1] + sums[at - skip]
+    below = np.maximum(at - far, near), np.maximum(at - near, near)
+    above = at + near + 1, at + far + 1
+    count = sum(stop - start for start, stop in (below, above))
+    total = sum(sums[stop] - sums[start] for start, stop in (below, above))
     ratio = np.exp(np.minimum(logs - total / count - np.euler_gamma, 50))
     # A geometric mean of m exponentials is as precise as a plain mean of 6 m / pi^2.
     worth = count / fine * 6 / np.pi**2

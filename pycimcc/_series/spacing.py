@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from pycimcc._base.columns import Floats, Indices
+from pycimcc._input.vectors import LARGEST_EXACT_INTEGER
 
 # An interval may be this far from a whole number of steps. February is a tenth short.
 SLACK = 0.25
@@ -28,7 +29,7 @@ def count_steps(times: Floats, same_unit: np.ndarray, *, dated: bool) -> Indices
     step = intervals[single].mean()
     multiples = intervals / step
     off = (np.abs(multiples - np.round(multiples)) > SLACK) & (multiples < EXACT_STEPS)
-    if off.any() or single.mean() < SINGLE_STEPS:
+    if off.any() or single.mean() < SINGLE_STEPS or np.ptp(times) / step > LARGEST_EXACT_INTEGER:
         return None
     # Each unit is counted from its own start, as units need not share their dates.
     strides = np.zeros(len(times))

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from pycimcc._base.errors import InputError
+from pycimcc._base.errors import InputError, PycimccWarning
+from pycimcc._base.warning import warn
 from pycimcc._input import check_choice, read_design
 from pycimcc._input.sample import MISSING
-from pycimcc._input.tables import Table, is_table
-from pycimcc._many.hypotheses import REST, Hypothesis, all_pairs, read_hypothesis
+from pycimcc._input.tables import Table
+from pycimcc._many.hypotheses import (
+    REST,
+    Hypothesis,
+    all_pairs,
+    hypotheses_and_data,
+    list_hypotheses,
+    read_hypothesis,
+    set_aside_identifiers,
+)
 from pycimcc._many.runner import CACHE_BYTES
 from pycimcc._many.table import tabulate_tests
 from pycimcc._series.plan import Planner, read_options
@@ -79,25 +88,16 @@ def granger_tests(
     options = read_options(lags, season, trend)
     check_choice("missing", missing, MISSING)
     refuse_weights(groups, freq_weights, weights)
-    if data is None and is_table(hypotheses) and not isinstance(hypotheses, Mapping):
-        hypotheses, data = None, hypotheses
-    if data is None:
-        raise InputError("granger_tests needs the frame that holds the series: pass data=.")
-    source = Source.of(data)
-    table: Table = source.table  # type: ignore[assignment]
+    hypotheses, data = hypotheses_and_data(hypotheses, data, "granger_tests")
+    table = Table(data)
+    source = Source.of(table, data)
     times = read_times(time, source, data)
     design = read_design(table, groups=source.named(groups), weights=weights)
-    if hypotheses is None:
+    if hypotheses is pairs is None:
         table.set_aside.update(map(str, date_labels(data, table)))
-        hypotheses = _ordered_pairs(table, pairs, given)
-    elif pairs is not None or not (isinstance(given, str) and given == REST):
-        raise InputError("Pass either hypotheses, which name their own Z, or pairs and given.")
-    index = list(hypotheses) if isinstance(hypotheses, Mapping) else None
-    written = hypotheses.values() if index else hypotheses
-    if isinstance(written, str) or (
-        isinstance(written, tuple) and written[:1] and written[0] in table
-    ):
-        written = [written]
+        for note in set_aside_identifiers(table):
+            warn(note, PycimccWarning)
+    written, index = list_hypotheses(hypotheses, table, pairs, given, _ordered_pairs)
     read = [read_hypothesis(each, table, design) for each in written]
     if readable := [each.arguments for each in read if not each.error]:
         timeline = times.timeline(len(readable[0][0][0].values), design.groups, missing)

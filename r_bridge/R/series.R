@@ -86,7 +86,7 @@ granger_test.formula <- function(formula, data = NULL, subset = NULL, na.action 
 #' table[c("x", "y", "lags", "p.adjusted")]
 #' @export
 granger_tests <- function(hypotheses = NULL, data = NULL, ..., time = NULL) {
-  if (length(dim(hypotheses)) == 2) {
+  if (is_data(hypotheses) && !is_data(data)) {
     swapped <- hypotheses
     hypotheses <- data
     data <- swapped

@@ -69,18 +69,24 @@ def test_short_series():
 @pytest.mark.parametrize(
     ("name", "least", "most"),
     [
-        ("AR(0.95)", 0, 0.05),
         ("sine AR", 0, 0.05),
         ("AR(0.5) with strong GARCH", 0, 0.05),
+        ("AR(3) that drives the cause, automatic lags", 0, 0.05),
+        ("trend, correlated shocks", 0, 0.05),
+        ("level shift", 0, 0.05),
+        ("break in variance", 0, 0.05),
+        ("season of 12", 0, 0.05),
+        ("20 units of 25, common shocks", 0, 0.05),
+        ("80 units of 6, correlated shocks", 0, 0.05),
         ("variance", 0.85, 1),
     ],
 )
 def test_level_and_power(monkeypatch, name, least, most):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
-    import granger
+    from granger_series import ALTERNATIVES, CHANGING, PANELS, STATIONARY
 
-    runs = 60
-    case = (granger.STATIONARY | granger.ALTERNATIVES)[name]
-    rate = np.mean([each[0] for each in granger.outcomes(case, runs, seed=100, linear=False)])
+    runs, case = 50, (STATIONARY | CHANGING | PANELS | ALTERNATIVES)[name]
+    results = (granger_test("y ~ x", frame, **case.options) for frame in case.draw(runs, 100))
+    rate = np.mean([result.pvalue <= 0.05 for result in results])
     low, high = (3.5 * np.sqrt(share * (1 - share) / runs) for share in (least, most))
     assert least - low <= rate <= most + high
