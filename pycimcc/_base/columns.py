@@ -63,6 +63,11 @@ class Rows:
         return None if self.groups is None else int(self.groups.max()) + 1
 
     @property
+    def sampled(self) -> bool:
+        """Whether the weights are sampling weights."""
+        return self.weights is not None and not self.counted
+
+    @property
     def independent(self) -> bool:
         """Whether the rows, once counts are expanded, are a simple random sample."""
         return self.groups is None and (self.weights is None or self.counted)
@@ -74,6 +79,24 @@ class Rows:
     def mean(self, values: Floats) -> Any:
         """The weighted mean of `values` (..., n) over the rows."""
         return (values.sum(-1) if self.weights is None else values @ self.weights) / self.total
+
+    @cached_property
+    def group_sizes(self) -> Floats:
+        """The sum of the weights in each group."""
+        return np.asarray(self.group_sums(np.ones((1, self.n)))[0])
+
+    @cached_property
+    def typical_group(self) -> float:
+        """The size of the group of an average row."""
+        return float(self.group_sizes @ self.group_sizes / self.total)
+
+    def between(self, residuals: Floats) -> Floats:
+        """The variance (m,) of the groups' own means in `residuals` (m, n), counting each once."""
+        sizes = self.group_sizes
+        squares = np.square(self.group_sums(residuals)) / sizes
+        within = self.mean(np.square(residuals)) * self.total - squares.sum(1)
+        within /= max(self.total - len(sizes), 1)
+        return np.asarray(np.maximum(((squares - within[:, None]) / sizes).mean(1), 0))
 
     def group_sums(self, values: Floats) -> Floats:
         """The weighted sums (m, G) of `values` (m, n) in each group, or in each row if none."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pycimcc._base.columns import Column
+from pycimcc._base.columns import Column, Rows
 from pycimcc._mcc.pair import Sharing, T
 
 
@@ -23,10 +23,12 @@ class WorkCache(Sharing):
         self.max_bytes, self.nbytes = max_bytes, 0
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
 
-    def key(self, column: Column) -> Hashable:
+    def key(self, column: Column | Rows) -> Hashable:
         if not self.max_bytes:
             return None
-        return column.kind, hashlib.sha256(np.ascontiguousarray(column.values).data).digest()
+        if isinstance(column, Rows):
+            return column.n, column.counted, _digest(column.weights), _digest(column.groups)
+        return column.kind, _digest(column.values)
 
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         """The value under `key`, made now if it is not there."""
@@ -41,3 +43,7 @@ class WorkCache(Sharing):
             while self.nbytes > self.max_bytes:
                 self.nbytes -= self._entries.popitem(last=False)[1][1]
         return value
+
+
+def _digest(values: np.ndarray | None) -> bytes | None:
+    return None if values is None else hashlib.sha256(np.ascontiguousarray(values).data).digest()

@@ -10,12 +10,17 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pycimcc._base.columns import Floats
+from pycimcc._base.columns import Floats, Rows
+from pycimcc._mcc.residuals import Fit
 
 Kind = Literal["trend", "spread", "other"]
 
-# Products with a smaller mean square than this are rounding error: X and Y never vary together.
+# Products with a smaller sum of squares than this, per row, are rounding error: X and Y never
+# vary together.
 EMPTY = 1e-12
+# The weight of the simplest component for these numbers of independent rows. A small sample
+# can show little else, so it spends less on looking.
+SIZES, TREND_WEIGHTS = (20, 100, 500), (0.95, 0.78, 0.42)
 
 
 class Component(NamedTuple):
@@ -32,11 +37,11 @@ class Component(NamedTuple):
 
 
 class Moments(NamedTuple):
-    """For G components with sums t and covariance S of the products p_i, each (G,):
+    """For G components with sums t and covariance S of independent terms p_i, each (G,):
 
     `square` |t|^2; `trace`, `trace2`, `trace3` of S, S^2, S^3; `fourth` sum |p_i|^4; `expected`
-    the trace if X and Y are independent with their fitted variances; `leading` the share of
-    `square` that the best single pair of functions carries; `weight` the prior weight.
+    the trace if X and Y are independent with their fitted variances; `size` the length of t;
+    `weight` the prior weight.
     """
 
     square: Floats
@@ -45,20 +50,53 @@ class Moments(NamedTuple):
     trace3: Floats
     fourth: Floats
     expected: Floats
-    leading: Floats
+    size: Floats
     weight: Floats
 
 
-# Some components, and their `Moments` as the rows of a table (8, G).
+# Some components, and their `Moments` as the rows of a table (8, G). The weights are shares of
+# what the simplest component leaves.
 Part = tuple[list[Component], Floats]
 
 
-def gather(parts: list[Part], n: int) -> tuple[list[Component], Moments]:
+class Design(NamedTuple):
+    """How products become independent terms: times `factor` (n,), then summed in `groups` (n,).
+
+    `counts` (n,) says how often each row occurs, and `variance` (n,) or (1,) is that of a
+    product if X and Y are independent. The other arrays are None where they change nothing.
+    """
+
+    rows: Rows
+    factor: Floats | None
+    counts: Floats | None
+    variance: Floats
+
+    @classmethod
+    def of(cls, x: Fit, y: Fit, rows: Rows) -> Design:
+        variance = x.variance * y.variance
+        if rows.independent:
+            return cls(rows, None, rows.weights, variance)
+        factor = rows.weights
+        if factor is not None and not rows.counted:
+            # A heavy row pulls both fits to itself, which would bias the sum by its own product.
+            factor = factor / np.maximum(1 - (x.leverage + y.leverage) / 2, 0.1)
+        return cls(rows, factor, None, variance)
+
+    def scale(self, products: Floats, part: slice = slice(None)) -> Floats:
+        return products if self.factor is None else products * self.factor[part]
+
+    def repeat(self, values: Floats, part: slice = slice(None)) -> Floats:
+        return values if self.counts is None else values * self.counts[part]
+
+
+def gather(parts: list[Part], rows: Rows) -> tuple[list[Component], Moments]:
     """The components of all `parts`, of which the very first is the simplest."""
     components = [component for names, _ in parts for component in names]
     table = np.concatenate([table for _, table in parts], axis=1)
-    if (empty := table[1] < EMPTY * n).any():
+    if (empty := table[1] < EMPTY * rows.total).any():
         table[:-1, empty] = [[0], [1], [1], [1], [0], [1], [1]]
-    # The weight of components that the data do not allow goes to the simplest.
+    size = min(rows.n_groups or np.inf, rows.effective)
+    table[-1] *= 1 - np.interp(np.log(size), np.log(SIZES), TREND_WEIGHTS)
+    # The weight of components that the data do not allow goes to the simplest too.
     table[-1, 0] += 1 - table[-1].sum()
     return components, Moments(*table)

@@ -10,22 +10,22 @@ import numpy as np
 
 from pycimcc._base.columns import Floats
 from pycimcc._base.errors import InputError
-from pycimcc._mcc.components import Component, Kind, Part
+from pycimcc._mcc.components import Component, Design, Kind, Part
 from pycimcc._mcc.residuals import Fit, block_rows
-from pycimcc._regression.span import CHUNK, chunks
+from pycimcc._regression import CHUNK, chunks
 
-# Each component's block of X, block of Y, kind and prior weight. With those of the local windows
-# the weights sum to one, and most of it lies on the simplest.
+# Each component's block of X, block of Y, kind, and share of the weight that the first leaves.
+# With those of the local windows the shares sum to one.
 GLOBAL: tuple[tuple[str, str, Kind, float], ...] = (
-    ("trend", "trend", "trend", 0.40),
-    ("spread", "trend", "spread", 0.06),
-    ("trend", "spread", "spread", 0.06),
-    ("spread", "spread", "spread", 0.09),
-    ("shape", "trend", "other", 0.02),
-    ("trend", "shape", "other", 0.02),
-    ("marginal", "trend", "other", 0.03),
-    ("trend", "marginal", "other", 0.03),
-    ("curved", "curved", "other", 0.02),
+    ("trend", "trend", "trend", 0.0),
+    ("spread", "trend", "spread", 0.10),
+    ("trend", "spread", "spread", 0.10),
+    ("spread", "spread", "spread", 0.15),
+    ("shape", "trend", "other", 0.035),
+    ("trend", "shape", "other", 0.035),
+    ("marginal", "trend", "other", 0.05),
+    ("trend", "marginal", "other", 0.05),
+    ("curved", "curved", "other", 0.03),
 )
 # A component holds a square matrix with one row per product.
 MAX_PRODUCTS = 2500
@@ -33,23 +33,18 @@ MAX_PRODUCTS = 2500
 BATCH = 40
 
 
-def global_parts(x: Fit, y: Fit) -> Iterator[Part]:
+def global_parts(x: Fit, y: Fit, design: Design) -> Iterator[Part]:
     """Every pairing of blocks that X and Y allow."""
-    n, variance = x.scores.shape[1], x.variance * y.variance
+    rows, variance = design.rows, design.variance
+    expected = rows.total * (rows.mean(variance) if len(variance) > 1 else variance[0])
     for batch in _global_batches(x.sizes, y.sizes):
-        sums, covariance, fourth = _product_sums(x.scores, y.scores, batch)
+        sums, covariance, fourth = _product_sums(x.scores, y.scores, batch, design)
         squared = covariance @ covariance
         cubes = (squared * covariance).sum(1)
         diagonals = np.array([sums**2, covariance.diagonal(), squared.diagonal(), cubes])
         table = np.ones((8, len(batch.names)))
         table[:4] = diagonals @ batch.member.T
-        table[4] = fourth * (batch.sizes > 1)
-        table[5] = batch.sizes * (variance.sum() * n / len(variance))
-        for g, (_, _, own, shape) in enumerate(batch.places):
-            # Only a component that stands out from its noise can be the strongest.
-            if min(shape) > 1 and table[0, g] > 2 * table[1, g]:
-                table[6, g] = np.linalg.norm(sums[own].reshape(shape), 2) ** 2 / table[0, g]
-        table[7] = batch.weights
+        table[4:] = fourth, batch.sizes * expected, batch.sizes, batch.weights
         yield batch.names, table
 
 
@@ -75,21 +70,35 @@ class _Batch(NamedTuple):
     sizes: Floats
 
 
-def _product_sums(x: Floats, y: Floats, batch: _Batch) -> tuple[Floats, Floats, Floats]:
-    """The sums (M,) of the products, their covariance (M, M) within components, and |p|^4 (G,)."""
-    n, size = x.shape[1], batch.member.shape[1]
+def _product_sums(
+    x: Floats, y: Floats, batch: _Batch, design: Design
+) -> tuple[Floats, Floats, Floats]:
+    """The sums (M,) of the terms, their covariance (M, M) within components, and |p|^4 (G,)."""
+    size = batch.member.shape[1]
     sums, covariance, fourth = np.zeros(size), np.zeros((size, size)), np.zeros(len(batch.places))
-    buffer = np.empty((size, min(n, CHUNK if size <= BATCH else CHUNK // 4)))
+    for rows, p in _terms(x, y, batch, design):
+        counted = design.repeat(p, rows)
+        sums += counted.sum(1)
+        covariance += counted @ p.T
+        lengths = batch.member @ np.square(p, out=p)
+        fourth += np.einsum("gn,gn->g", design.repeat(lengths, rows), lengths)
+    return sums, covariance * (batch.member.T @ batch.member), fourth
+
+
+def _terms(x: Floats, y: Floats, batch: _Batch, design: Design) -> Iterator[tuple[slice, Floats]]:
+    """The independent terms (M, some): the products at some rows, or their sums in the groups."""
+    n, size, groups = x.shape[1], batch.member.shape[1], design.rows.groups
+    if groups is not None:
+        pairs = ((a, b) for place in batch.places for a in x[place.left] for b in y[place.right])
+        yield slice(None), np.array([np.bincount(groups, design.scale(a * b)) for a, b in pairs])
+        return
+    buffer = np.empty((size, min(n, CHUNK // 4)))
     for rows in chunks(n, buffer.shape[1]):
-        a, b = x[:, None, rows], y[:, rows]
+        a, b = design.scale(x[:, None, rows], rows), y[:, rows]
         p = buffer[:, : b.shape[1]]
         for left, right, own, shape in batch.places:
             np.multiply(a[left], b[right], out=p[own].reshape(*shape, -1))
-        sums += p.sum(1)
-        covariance += p @ p.T
-        lengths = batch.member @ np.square(p, out=p)
-        fourth += np.einsum("gn,gn->g", lengths, lengths)
-    return sums, covariance * (batch.member.T @ batch.member), fourth
+        yield rows, p
 
 
 @lru_cache(maxsize=32)

@@ -1,39 +1,48 @@
-"""The components in windows along each axis of Z, and over pairs of axes."""
+"""The components in windows along each axis of Z, in single levels, and over pairs of axes."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from pycimcc._base.columns import Floats
-from pycimcc._mcc.components import Component, Kind, Part
+from pycimcc._base.columns import Floats, Indices
+from pycimcc._base.compiled import compiled
+from pycimcc._mcc.components import Component, Design, Kind, Part
 from pycimcc._mcc.residuals import Fit
-from pycimcc._regression.axis import CELLS, CategoryAxis
-from pycimcc._regression.conditioning import Conditioning
-from pycimcc._regression.span import chunks, products
+from pycimcc._mcc.windows import CELLS, Windows
+from pycimcc._regression import chunks
 
 # The components along an axis, as (first half-wave, last half-wave, weight). The axes share each
-# weight. Half-wave 0 is the constant, and categories always use all of their contrasts.
-TREND_WINDOWS = ((1, 1, 0.09), (0, 3, 0.06), (0, 8, 0.05))
-SPREAD_WINDOWS = ((1, 2, 0.03),)
+# weight. Half-wave 0 is the constant. Categories use all of their contrasts, and in place of the
+# first half-wave each level by itself.
+TREND_WINDOWS = ((1, 1, 0.15), (0, 3, 0.10), (0, 8, 0.085))
+SPREAD_WINDOWS = ((1, 2, 0.05),)
 # The weight that all windows over pairs of axes share.
-PAIR_WEIGHT = 0.04
+PAIR_WEIGHT = 0.065
 # Windows take at most this many products of trend scores, and of each spread pairing.
 TREND_PRODUCTS, SPREAD_PRODUCTS = 16, 4
+# Each cell is weighted by the precision of its products, as if their variance were this much more.
+VARIANCE_FLOOR = 0.1
+
+Layout = tuple[tuple[int, int, float], ...]
 
 
-def local_parts(x: Fit, y: Fit, z: Conditioning) -> Iterator[Part]:
+def local_parts(x: Fit, y: Fit, z: Windows, design: Design) -> Iterator[Part]:
     """Every local component that X, Y and Z allow."""
-    if not z.axes:
+    if not z.cells:
         return
-    trend, variance = window_products(x, y, "trend"), x.variance * y.variance
-    yield _along_axes(trend, "trend", TREND_WINDOWS, z, variance)
+    variance = design.variance
+    expected = z.cell_sums([variance])[..., 0] if len(variance) > 1 else z.cell_counts * variance
+    trend = design.scale(window_products(x, y, "trend"))
+    yield from _along_axes(trend, "trend", TREND_WINDOWS, z, design, expected)
+    if len(z.cells) > 1:
+        yield _over_pairs(trend, z, design)
     if x.sizes[1] or y.sizes[1]:
-        yield _along_axes(window_products(x, y, "spread"), "spread", SPREAD_WINDOWS, z, variance)
-    if len(z.axes) > 1:
-        yield _over_pairs(trend, z, variance)
+        spread = design.scale(window_products(x, y, "spread"))
+        yield from _along_axes(spread, "spread", SPREAD_WINDOWS, z, design, expected)
 
 
 def window_products(x: Fit, y: Fit, kind: Kind) -> Floats:
@@ -53,85 +62,163 @@ def _leading_products(a: Floats, b: Floats, most: int) -> Floats:
     k = max(len(a), len(b))
     while min(k, len(a)) * min(k, len(b)) > most:
         k -= 1
-    return products(a[:k], b[:k])
+    return (a[:k, None] * b[:k]).reshape(-1, a.shape[1])
+
+
+class _RowSums(NamedTuple):
+    """Of independent rows in each cell of each axis: the sums of m products `first` (d, CELLS, m),
+    of their products in pairs `second` (d, CELLS, m m), and of |p|^4 `fourth` (d, CELLS, 1).
+    """
+
+    first: Floats
+    second: Floats
+    fourth: Floats
+
+    @classmethod
+    def of(cls, p: Floats, z: Windows, design: Design) -> _RowSums:
+        sums = np.zeros((len(z.cells), CELLS, len(p) * (len(p) + 1) + 1))
+        counts = np.empty(0) if design.counts is None else design.counts
+        for own, cells in zip(sums, z.cells, strict=True):
+            _add_rows(p, counts, cells, own)
+        m = len(p)
+        second = sums[..., m:-1].reshape(*sums.shape[:2], m, m)
+        second = second + second.swapaxes(2, 3) * _above_diagonal(m)
+        return cls(sums[..., :m], second.reshape(*sums.shape[:2], -1), sums[..., -1:])
+
+    def moments(self, axes: slice, waves: Floats, mask: Floats) -> tuple[Floats, Floats, Floats]:
+        """Sums (d, w, m), their covariance (d, w m, w m), and |p|^4 (d, s) within each `mask`."""
+        (d, w, _), m = waves.shape, self.first.shape[-1]
+        pairs = (waves[:, :, None] * waves[:, None]).reshape(d, w * w, CELLS)
+        covariance = (pairs @ self.second[axes]).reshape(d, w, w, m, m).swapaxes(2, 3)
+        fourth = ((mask @ waves**2) ** 2 @ self.fourth[axes])[..., 0]
+        return waves @ self.first[axes], covariance.reshape(d, w * m, w * m), fourth
+
+
+class _GroupSums(NamedTuple):
+    """The `sums` (d, groups, CELLS, m) of m products in each group and cell of each axis."""
+
+    sums: Floats
+
+    @classmethod
+    def of(cls, p: Floats, z: Windows, design: Design) -> _GroupSums:
+        rows = design.rows
+        assert rows.groups is not None and rows.n_groups is not None
+        keys = [rows.groups * CELLS + cells for cells in z.cells]
+        sums = np.array([[np.bincount(k, each, rows.n_groups * CELLS) for each in p] for k in keys])
+        return cls(sums.swapaxes(1, 2).reshape(len(keys), -1, CELLS, len(p)))
+
+    def moments(self, axes: slice, waves: Floats, mask: Floats) -> tuple[Floats, Floats, Floats]:
+        terms = waves[:, None] @ self.sums[axes]
+        flat = terms.reshape(*terms.shape[:2], -1)
+        lengths = np.square(terms).sum(-1) @ mask.swapaxes(1, 2)
+        return terms.sum(1), flat.swapaxes(1, 2) @ flat, np.square(lengths).sum(1)
 
 
 def _along_axes(
-    p: Floats,
-    kind: Kind,
-    windows: tuple[tuple[int, int, float], ...],
-    z: Conditioning,
-    variance: Floats,
-) -> Part:
+    p: Floats, kind: Kind, layout: Layout, z: Windows, design: Design, expected: Floats
+) -> Iterator[Part]:
     """Components of the products `p` (m, n) times half-waves along each axis."""
-    m, d = len(p), len(z.axes)
-    unordered = tuple(isinstance(axis, CategoryAxis) for axis in z.axes)
-    names, mask, weights = _window_layout(kind, windows, unordered, z.waves.shape[1])
-    w = mask.shape[-1]
-    waves = z.waves[:, :w]
+    sums = (_RowSums if design.rows.groups is None else _GroupSums).of(p, z, design)
+    names, mask, weights = _window_layout(kind, layout, z.unordered, z.waves.shape[1])
+    waves = z.waves[:, : mask.shape[-1]]
+    if len(design.variance) > 1:
+        relative = expected / np.maximum(z.cell_counts, 1e-300) * design.rows.total
+        relative /= expected.sum(1, keepdims=True) + 1e-300
+        waves = waves / np.sqrt(relative + VARIANCE_FLOOR)[:, None]
+    table = _moment_table(sums, slice(None), waves, mask, expected, weights)
+    used = np.flatnonzero(table[-1])
+    yield [names[g] for g in used], table[:, used]
+    for j in np.flatnonzero(z.unordered).tolist() if kind == "trend" else ():
+        levels = np.eye(CELLS)[z.cell_counts[j] > 0][None]
+        count = levels.shape[1]
+        weight = np.full((1, count), layout[0][2] / len(z.cells) / count)
+        table = _moment_table(sums, slice(j, j + 1), levels, np.eye(count)[None], expected, weight)
+        yield [Component(kind, kind, kind, (j,), 1)] * count, table
 
-    first, second, position = _distinct_pairs(m)
-    totals = z.cell_sums([*p, np.einsum("mn,mn->n", p, p) ** 2])
-    squares = z.cell_sums(p[a] * p[b] for a, b in zip(first, second, strict=True))
-    variances = z.cell_sums([variance]) if len(variance) > 1 else z.cell_counts[..., None]
 
-    sums = (waves @ totals[..., :m])[:, None] * mask[..., None]
-    pairs = (waves[:, :, None] * waves[:, None]).reshape(d, w * w, CELLS)
-    covariance = (pairs @ squares)[..., position].reshape(d, w, w, m, m).swapaxes(2, 3)
+def _moment_table(
+    sums: _RowSums | _GroupSums,
+    axes: slice,
+    waves: Floats,
+    mask: Floats,
+    expected: Floats,
+    weights: Floats,
+) -> Floats:
+    """The moments of s components on each of d axes, which use the `waves` in `mask` (d, s, w)."""
+    totals, covariance, fourth = sums.moments(axes, waves, mask)
+    m = totals.shape[-1]
     inside = mask.repeat(m, -1)
-    covariance = covariance.reshape(d, 1, w * m, w * m) * inside[..., None] * inside[..., None, :]
-    lengths = mask @ waves**2
-    squared = covariance @ covariance
     table = np.empty((8, *weights.shape))
-    table[0] = (sums**2).sum((-1, -2))
-    table[1], table[2] = np.einsum("dsii->ds", covariance), np.einsum("dsii->ds", squared)
-    table[3] = np.einsum("dsij,dsij->ds", squared, covariance)
-    table[4] = (lengths**2 @ totals[..., -1:])[..., 0] * (inside.sum(-1) > 1)
-    table[5] = m * (lengths @ variances)[..., 0]
-    table[6] = (sums**2).sum(-2).max(-1) / (table[0] + 1e-300)
-    table[7] = weights
-    return names, table.reshape(8, -1)
+    table[0] = (mask @ np.square(totals).sum(-1, keepdims=True))[..., 0]
+    table[1] = (inside @ covariance.diagonal(0, 1, 2)[..., None])[..., 0]
+    table[2] = (inside @ np.square(covariance) * inside).sum(-1)
+    for s in range(mask.shape[1]):
+        used = np.flatnonzero(inside[:, s].any(0))
+        own = slice(used[0], used[-1] + 1)
+        block = covariance[:, own, own] * inside[:, s, own, None]
+        table[3, :, s] = np.einsum("dij,dji->d", block @ block, block)
+    table[4], table[5] = fourth, m * (mask @ waves**2 @ expected[axes, :, None])[..., 0]
+    table[6], table[7] = inside.sum(-1), weights
+    return table.reshape(8, -1)
+
+
+@compiled
+def _add_rows(p: Floats, counts: Floats, cells: Indices, out: Floats) -> None:
+    """Add to each cell's row of `out`: the products, the lower half of their pairs, and |p|^4."""
+    m = len(p)
+    for i in range(len(cells)):
+        total, count, length = out[cells[i]], counts[i] if len(counts) else 1.0, 0.0
+        for a in range(m):
+            counted = count * p[a, i]
+            total[a] += counted
+            length += p[a, i] * p[a, i]
+            for b in range(a + 1):
+                total[m + m * a + b] += counted * p[b, i]
+        total[-1] += count * length * length
 
 
 @lru_cache(maxsize=32)
-def _distinct_pairs(m: int) -> tuple[list[int], list[int], np.ndarray]:
-    """The pairs a <= b of m products, and the position among them of every pair, (m m,)."""
-    first, second = np.triu_indices(m)
-    position = np.empty((m, m), np.intp)
-    position[first, second] = position[second, first] = np.arange(len(first))
-    return first.tolist(), second.tolist(), position.ravel()
+def _above_diagonal(m: int) -> Floats:
+    return 1 - np.tri(m)
 
 
 @lru_cache(maxsize=256)
 def _window_layout(
-    kind: Kind, windows: tuple[tuple[int, int, float], ...], unordered: tuple[bool, ...], width: int
+    kind: Kind, layout: Layout, unordered: tuple[bool, ...], width: int
 ) -> tuple[list[Component], Floats, Floats]:
     """The components, the half-waves (d, s, w) of each, and their weights (d, s)."""
-    wave = np.arange(width if any(unordered) else max(last for _, last, _ in windows) + 1)
+    wave = np.arange(width if any(unordered) else max(last for _, last, _ in layout) + 1)
     mask = [
-        [(wave >= first) & (all_contrasts | (wave <= last)) for first, last, _ in windows]
+        [(wave >= first) & (all_contrasts | (wave <= last)) for first, last, _ in layout]
         for all_contrasts in unordered
     ]
     d = len(unordered)
-    names = [Component(kind, kind, kind, (j,), last) for j in range(d) for _, last, _ in windows]
-    return names, np.array(mask, float), np.tile([weight / d for *_, weight in windows], (d, 1))
+    names = [Component(kind, kind, kind, (j,), last) for j in range(d) for _, last, _ in layout]
+    weights = np.tile([weight / d for *_, weight in layout], (d, 1))
+    if kind == "trend":
+        weights[np.array(unordered), 0] = 0
+    return names, np.array(mask, float), weights
 
 
-def _over_pairs(p: Floats, z: Conditioning, variance: Floats) -> Part:
+def _over_pairs(p: Floats, z: Windows, design: Design) -> Part:
     """One component for each product in `p` (m, n) and the first half-waves of two axes."""
-    m, d = len(p), len(z.axes)
-    sums, traces, expected = np.zeros((m, d, d)), np.zeros((m, d, d)), np.zeros((d, d))
-    for rows in chunks(z.n):
-        trends = z.trends[:, rows]
-        weighted, squares = p[:, None, rows] * trends, trends**2
-        sums += weighted @ trends.T
-        traces += weighted**2 @ squares.T
-        expected += squares * (variance[rows] if len(variance) > 1 else variance) @ squares.T
+    m, d, rows = len(p), len(z.cells), design.rows
     names, (i, j) = _pair_layout(d)
     table = np.zeros((8, m, len(names)))
-    table[0], table[1] = sums[:, i, j] ** 2, traces[:, i, j]
-    table[2], table[3] = table[1] ** 2, table[1] ** 3
-    table[5], table[6], table[7] = expected[i, j], 1.0, PAIR_WEIGHT / table[0].size
+    if rows.groups is not None:
+        for k, (a, b) in enumerate(zip(i, j, strict=True)):
+            terms = np.array([np.bincount(rows.groups, v) for v in p * z.trends[a] * z.trends[b]])
+            table[:2, :, k] = terms.sum(1), np.square(terms).sum(1)
+    for part in chunks(rows.n) if rows.groups is None else ():
+        trends = z.trends_at(part)
+        weighted, squares = p[:, None, part] * trends, trends**2
+        counted = design.repeat(squares, part)
+        variance = design.variance[part] if len(design.variance) > 1 else design.variance
+        table[0] += (weighted @ design.repeat(trends, part).T)[:, i, j]
+        table[1] += (weighted**2 @ counted.T)[:, i, j]
+        table[5] += (squares * variance @ counted.T)[i, j]
+    table[0], table[2], table[3] = table[0] ** 2, table[1] ** 2, table[1] ** 3
+    table[6], table[7] = 1.0, PAIR_WEIGHT / table[0].size
     return names * m, table.reshape(8, -1)
 
 

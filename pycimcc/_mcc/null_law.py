@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import chdtrc, gammaln
+from scipy.special import chdtrc, gammaln, stdtr
 
-from pycimcc._base.columns import Floats
-from pycimcc._mcc.components import Component, Moments
+from pycimcc._base.columns import Floats, Rows
+from pycimcc._mcc.components import Component, Design, Moments
 from pycimcc._mcc.residuals import Fit
 
 # The sum of squared products estimates their variance under any null, but it moves with the sum
@@ -17,26 +17,76 @@ RAISE, LOWER = 0.5, 0.6
 # It is lowered only in the global window, and by a share of at most this over sqrt(n), which is
 # its own standard error for continuous data. So the estimate stays consistent.
 MOST_LOWERED = 4.0
+# The same for the variance of the one correlation of two trends.
+T_RAISE, T_LOWER, T_MOST = 0.6, 0.5, 3.0
+# For groups and sampled rows that variance is a blend. Taken about the fitted correlation, with
+# this share, it is too small for few groups; taken about a common mean, it costs power.
+WALD = 0.4
 # Below this, a chi-square tail is taken from its asymptotic series, to keep its logarithm.
 SMALLEST_TAIL = 1e-280
 
 
-def leverage_factor(x: Fit, y: Fit, n: int) -> float:
+def leverage_factor(x: Fit, y: Fit, rows: Rows) -> float:
     """How far the squared products fall short of the variance, since residuals are correlated.
 
-    The shortfall is the off-diagonal part of tr(H_x H_y), bounded here by Cauchy-Schwarz.
+    The shortfall is the off-diagonal part of tr(H_x H_y), bounded here by Cauchy-Schwarz. With
+    groups it is the share of each group's residuals that the other side's regression follows.
     """
+    if rows.groups is not None:
+        a, b = x.scores[0], y.scores[0]
+        left = np.maximum(1 - (y.span.group_leverage(a) + x.span.group_leverage(b)) / 2, 0.1)
+        # A group counts by the variance that its term would have if its rows were all alike.
+        variances = rows.group_sizes**2
+        return float(variances @ (1 / left) / variances.sum())
     hx, hy = x.leverage, y.leverage
-    off_diagonal = (hx @ (1 - hx) / len(hx) * (hy @ (1 - hy)) / len(hy)) ** 0.5
-    diagonal = (1 - hx) * (1 - hy)
-    return float(1 + off_diagonal / max(diagonal.sum() / len(diagonal), 1 / n))
+
+    def mean(values: Floats) -> float:
+        if len(values) == 1:
+            return float(values[0])
+        if rows.sampled:  # Such a row enters the variance with the square of its weight.
+            values = rows.weigh(values) * rows.effective / rows.n
+        return float(rows.mean(values))
+
+    off_diagonal = (mean(hx * (1 - hx)) * mean(hy * (1 - hy))) ** 0.5
+    return float(1 + off_diagonal / max(mean((1 - hx) * (1 - hy)), 1 / rows.total))
 
 
-def variance_factors(components: list[Component], moments: Moments, n: int) -> Floats:
+def variance_factors(components: list[Component], moments: Moments, rows: Rows) -> Floats:
     """The factor (G,) by which each component's estimated variance is corrected."""
+    if not rows.independent:
+        return np.ones(len(components))
     ratio = moments.expected / moments.trace - 1
-    floor = np.array([0.0 if c.axes else -MOST_LOWERED / n**0.5 for c in components])
+    floor = np.array([0.0 if c.axes else -MOST_LOWERED / rows.total**0.5 for c in components])
     return 1 + np.where(ratio > 0, RAISE * ratio, np.maximum(LOWER * ratio, floor))
+
+
+def trend_log_pvalue(x: Fit, y: Fit, design: Design, moments: Moments, factor: float) -> float:
+    """The t test of one correlation, whose variance is that of its influence function."""
+    rows, a, b = design.rows, x.scores[0], y.scores[0]
+    n = rows.total
+    r = min(max(float(rows.mean(a * b)), -1 + 1e-12), 1 - 1e-12)
+    influence = design.scale(a * b - r / 2 * (a * a + b * b))
+    if rows.groups is not None:
+        influence = np.bincount(rows.groups, influence).astype(float)
+    k = float(design.repeat(influence) @ influence) / n / (1 - r * r) ** 2
+    if rows.independent:
+        expected = moments.expected[0] / n
+        pull = T_RAISE if k < expected else T_LOWER
+        k += max(pull * (expected - k), -T_MOST * k / n**0.5)
+        freedom = max(n / factor - 1, 1)
+        t2 = r * r * freedom / ((1 - r * r) * k + 1e-300)
+    else:
+        size = len(influence)
+        freedom = max(size / factor - 1, size / 2)
+        square = moments.square[0]
+        score = (moments.trace[0] - square / size) * size / (size - 1)
+        t2 = square / (factor * (WALD * k * n * (1 - r * r) + (1 - WALD) * score) + 1e-300)
+    tail = 2 * stdtr(freedom, -(t2**0.5))
+    if tail > SMALLEST_TAIL:
+        return float(np.log(tail))
+    return float(
+        -freedom / 2 * np.log1p(t2 / freedom) - np.log(np.pi / 2 * t2 / (1 + t2 / freedom)) / 2
+    )
 
 
 def log_pvalues(moments: Moments, factors: Floats) -> Floats:
@@ -46,7 +96,7 @@ def log_pvalues(moments: Moments, factors: Floats) -> Floats:
     itself. That matters in sparse tables, where such terms dominate.
     """
     freedom = moments.trace2**3 / moments.trace3**2
-    variance = np.maximum(moments.trace2 - moments.fourth, moments.trace2 / 10)
+    variance = np.maximum(moments.trace2 - moments.fourth * (moments.size > 1), moments.trace2 / 10)
     excess = moments.square / factors - moments.trace
     chi_square = np.maximum(freedom + excess * np.sqrt(freedom / variance), 0)
     tail = chdtrc(freedom, chi_square)

@@ -6,13 +6,13 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from typing import NamedTuple, Protocol, TypeVar
 
-from pycimcc._base.columns import Column, Sample
+from pycimcc._base.columns import Column, Rows, Sample
 from pycimcc._base.errors import InputError
 from pycimcc._input import is_constant
 from pycimcc._input.determined import determined_by, without_determined
 from pycimcc._mcc.residuals import Fit, fit_column, join
 from pycimcc._mcc.windows import Windows
-from pycimcc._regression.conditioning import Conditioning
+from pycimcc._regression import Conditioning
 
 # A column is checked for being a function of Z only if Z leaves less than this share of it.
 SUSPECT_SHARE = 0.01
@@ -31,7 +31,7 @@ T = TypeVar("T", bound=Sized)
 class Sharing:
     """How tests on the same columns share their work. This base class shares none."""
 
-    def key(self, column: Column) -> Hashable:
+    def key(self, column: Column | Rows) -> Hashable:
         return None
 
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
@@ -39,25 +39,23 @@ class Sharing:
 
 
 class Pair(NamedTuple):
-    """The `sample` less the columns that Z fixes, its fitted sides, and how columns were read."""
+    """The `sample` less the columns that Z fixes, its fitted sides, the windows along Z, and how
+    columns were read.
+    """
 
     sample: Sample
     x: Fit
     y: Fit
-    z: Conditioning
+    windows: Windows
     readings: dict[Column, str]
-
-    @property
-    def windows(self) -> Windows:
-        return self.z
 
 
 def adjust_for_z(sample: Sample, cache: Sharing | None = None) -> Pair | str:
     """Regress X and Y on Z. If nothing is left of one of them, return the reason."""
     _check_rows(sample)
     work = cache or Sharing()
-    z_key = sample.nobs, *map(work.key, sample.z)
-    z = work.get(z_key, partial(Conditioning, sample.z, sample.nobs))
+    z_key = work.key(sample.rows), *map(work.key, sample.z)
+    z = work.get(z_key, partial(Conditioning, sample.z, sample.rows))
     fits: dict[Column, Fit] = {}
 
     def fixed(column: Column, given: tuple[Column, ...]) -> str | None:
@@ -66,19 +64,21 @@ def adjust_for_z(sample: Sample, cache: Sharing | None = None) -> Pair | str:
         fit = fits[column] = work.get((z_key, work.key(column)), partial(fit_column, column, z))
         if not fit.sizes[0]:
             return "fitted exactly by Z"
-        return determined_by(column, given) if fit.free < SUSPECT_SHARE else None
+        return determined_by(column, given, sample) if fit.free < SUSPECT_SHARE else None
 
     sample, reason = without_determined(sample, fixed)
     if reason:
         return reason
     x, y = (join([fits[column] for column in side], z) for side in (sample.x, sample.y))
-    return Pair(sample, x, y, z, {column: fit.reading for column, fit in fits.items()})
+    windows = work.get((z_key, Windows), partial(Windows, z))
+    return Pair(sample, x, y, windows, {column: fit.reading for column, fit in fits.items()})
 
 
 def _check_rows(sample: Sample) -> None:
     functions = sum(len(c.levels) - 1 if c.kind == "categorical" else 1 for c in sample.z)
-    if sample.z and sample.nobs < (needed := 1 + functions + MIN_FREEDOM):
+    if sample.z and sample.rows.total < (needed := 1 + functions + MIN_FREEDOM):
         raise InputError(
             f"Too few rows: the columns and categories of Z need at least {needed:,} complete "
-            f"rows, and there are {sample.nobs:,}. Use fewer columns in Z, or merge categories."
+            f"rows, and there are {sample.rows.total:,.0f}. Use fewer columns in Z, or merge "
+            "categories."
         )

@@ -10,15 +10,11 @@ from itertools import accumulate, combinations
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from pycimcc._base.columns import Column, Floats, Indices
+from pycimcc._base.columns import Column, Floats, Indices, Rows
 from pycimcc._mcc.scores import EXACT_FIT, CategoryScorer, NumberScorer, Scores
-from pycimcc._regression.conditioning import Conditioning
-from pycimcc._regression.model import Model
-from pycimcc._regression.span import Span, chunks, inner
+from pycimcc._regression import Conditioning, Span, chunks, grow
 
 BLOCKS = ("trend", "spread", "shape", "marginal")
-# The scores whose residuals are scanned. Later ones are only paired with the other side's trend.
-SCANNED_ADJUSTED, SCANNED_OTHER = 2, 4
 # An unadjusted score beyond the trend is kept only if Z leaves this share of its variance.
 MIN_RESIDUAL_SHARE = 0.4
 # A score is dropped if the scores before it leave less than this share of its variance.
@@ -35,8 +31,8 @@ class Fit:
 
     `leverage` is the diagonal of the hat matrix, and `variance` is the fitted variance given Z,
     with mean one; each is (n,), or (1,) if constant. `added` names the terms that the regression
-    gained, `unfitted` is the worth of one that it had no room for, and `free` is the share of the
-    column's variance that it left.
+    gained, `rough` is the correlation of the nearest rows if Z acts at the finest scale that they
+    resolve, and `free` is the share of the column's variance that it left.
     """
 
     scores: Floats
@@ -46,7 +42,7 @@ class Fit:
     variance: Floats
     reading: str
     added: tuple[str, ...]
-    unfitted: float
+    rough: float
     free: float
 
     def block(self, name: str) -> Floats:
@@ -62,8 +58,9 @@ class Fit:
     @property
     def nbytes(self) -> int:
         """About the memory held, with what the span adds to that of Z."""
-        rows = len(self.scores) + 2 + sum(self.span.ranks[2:])
-        return 8 * (rows * int(self.scores.shape[1]) + self.span.weights.size) + 2000
+        span, rows = self.span, len(self.scores) + 3
+        entries = bool(self.added) * span.weights.shape[1] * span.units.n + span.on_cells.size
+        return 8 * (rows * int(self.scores.shape[1]) + entries + span.weights.size) + 2000
 
 
 @lru_cache(maxsize=256)
@@ -77,18 +74,13 @@ def block_rows(sizes: tuple[int, ...]) -> dict[str, slice]:
 
 def fit_column(column: Column, z: Conditioning) -> Fit:
     """Score a column that is not constant, and regress the scores on Z until nothing is missed."""
-    scorer = CategoryScorer(column) if column.kind == "categorical" else NumberScorer(column)
-    model = Model(z, continuous=scorer.reading == "continuous")
-    while True:
-        target = model.link(scorer.target(model.span))
-        span = model.linked
-        scores = scorer.scores(span, target)
-        gram, free = _residualise(scores.values, span)
-        usable = _usable(scores, free)
-        scanned = _scanned(scores, usable, free, span.rank)
-        if not len(scanned) or not model.grow(target.values, scores.values[scanned]):
-            break
-        del scores  # The next round needs its memory.
+    rows = z.units.rows
+    scorer = (CategoryScorer if column.kind == "categorical" else NumberScorer)(column, rows)
+    span, added, rough = grow(z, scorer.respond)
+    scores, reading = scorer.scores(span), scorer.reading
+    del scorer
+    gram, free = _residualise(scores.values, span)
+    usable = _usable(scores, free)
     values, sizes = _orthonormalise(scores, gram, usable)
     constant_variance = scores.adjusted or not sizes[0]
     return Fit(
@@ -97,9 +89,9 @@ def fit_column(column: Column, z: Conditioning) -> Fit:
         span=span,
         leverage=span.leverage,
         variance=np.ones(1) if constant_variance else _fitted_variance(values[: sizes[0]], span),
-        reading=scorer.reading,
-        added=tuple(model.added),
-        unfitted=model.unfitted,
+        reading=reading,
+        added=added,
+        rough=rough,
         free=min(scores.free, float(free[: scores.sizes[0]].max())),
     )
 
@@ -118,7 +110,7 @@ def join(fits: Sequence[Fit], z: Conditioning) -> Fit:
         parts = [fit.block(name) for fit in fits] + [crossed] * (name == "marginal")
         order = np.argsort(np.concatenate([np.arange(len(part)) for part in parts]), kind="stable")
         values = np.concatenate(parts)[order]
-        weights, _ = _gram_schmidt(values @ values.T / z.n, np.arange(len(values)))
+        weights, _ = _gram_schmidt(_covariance(values, z.units.rows), np.arange(len(values)))
         blocks.append(weights @ values)
     return Fit(
         scores=np.concatenate(blocks),
@@ -128,17 +120,16 @@ def join(fits: Sequence[Fit], z: Conditioning) -> Fit:
         variance=np.mean(np.broadcast_arrays(*(fit.variance for fit in fits)), axis=0),
         reading="vector",
         added=sum((fit.added for fit in fits), ()),
-        unfitted=max(fit.unfitted for fit in fits),
+        rough=max(fit.rough for fit in fits),
         free=min(fit.free for fit in fits),
     )
 
 
 def _residualise(values: Floats, span: Span) -> tuple[Floats, Floats]:
     """Regress `values` (k, n) in place. Return their covariance and the share left of each."""
-    n = values.shape[1]
-    means = values.sum(1) / n
-    explained = np.maximum((span.remove_from(values) ** 2).sum(1) / n - means**2, 0)
-    gram = inner(values, values) / n
+    rows = span.units.rows
+    explained = span.explained(span.remove_from(values)) / rows.total
+    gram = _covariance(values, rows)
     return gram, gram.diagonal() / (gram.diagonal() + explained + EXACT_FIT**2)
 
 
@@ -150,18 +141,20 @@ def _usable(scores: Scores, free: Floats) -> Indices:
     return np.flatnonzero(usable & usable[: scores.sizes[0]].any())
 
 
-def _scanned(scores: Scores, usable: Indices, free: Floats, rank: int) -> Indices:
-    """The scores to scan. Adjusted shapes seldom follow Z, but do in censored or mixed data."""
-    n, shapes = scores.values.shape[1], usable[SCANNED_ADJUSTED:SCANNED_OTHER]
-    follow_z = (n * (1 - free[shapes]) > 2 * rank + n**0.5 / 2).any()
-    return usable[: SCANNED_ADJUSTED if scores.adjusted and not follow_z else SCANNED_OTHER]
+def _covariance(values: Floats, rows: Rows) -> Floats:
+    gram = np.zeros((len(values), len(values)))
+    for part in chunks(rows.n):
+        some = np.asarray(values[:, part], float)
+        gram += (some if rows.weights is None else some * rows.weights[part]) @ some.T
+    return gram / rows.total
 
 
 def _fitted_variance(trend: Floats, span: Span) -> Floats:
     """The variance (n,) of the `trend` scores given Z, scaled to mean one."""
     squares = np.einsum("kn,kn->n", trend, trend)
-    variance = np.maximum(span.evaluate(span.coefficients(squares[None]))[0], 0)
-    return np.asarray(variance / variance.mean())
+    fitted = span.evaluate(span.coordinates(span.units.scaled(squares[None])))[0]
+    variance = np.maximum(span.units.unscaled(fitted), 0)
+    return np.asarray(variance / span.units.rows.mean(variance))
 
 
 def _orthonormalise(scores: Scores, gram: Floats, rows: Indices) -> tuple[Floats, tuple[int, ...]]:

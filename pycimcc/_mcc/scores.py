@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pycimcc._base.columns import Column, Floats
-from pycimcc._mcc.normal_scores import normal_scores
-from pycimcc._regression.axis import chebyshev, fold_levels
-from pycimcc._regression.ranks import on_grid, tie_counts
-from pycimcc._regression.span import Regression, Span
+from pycimcc._base.columns import Column, Floats, Indices, Rows
+from pycimcc._base.compiled import compiled
+from pycimcc._mcc.normal_scores import NormalMap, Ordered
+from pycimcc._regression import Response, Span, chebyshev, chunks, fold_levels
 
 # Location and scale are left in a column that has more than this share of its rows at one value:
 # less its mean, such a value would be a function of Z alone.
@@ -34,6 +33,14 @@ SQUASH = 1.35
 MAX_LOG_SCALE = 3.0
 # A residual with less than this share of the variance is rounding error.
 EXACT_FIT = 1e-12
+# The map to normal scores must raise the log likelihood by this much, for the knots that it fits.
+MAP_PRICE = 4.0
+# The regression is judged by this many scores. Later ones are paired with the other side's trend.
+SEARCHED, SEARCHED_LEVELS = 2, 3
+# Two shapes join them while Z explains a sum of squares of this many sqrt(n) of one.
+SHAPES_FOLLOW = 2.0
+# With more rows, scores are kept in single precision, which halves most of the memory.
+DOUBLE_ROWS = 2_000_000
 
 
 class Scores(NamedTuple):
@@ -54,93 +61,171 @@ class CategoryScorer:
 
     reading = "categorical"
 
-    def __init__(self, column: Column) -> None:
-        size = min(len(column.levels), MAX_LEVELS, max(len(column.values) // ROWS_PER_LEVEL, 2))
-        codes = fold_levels(column.values.astype(np.intp), size)
-        self._members = codes == np.arange(1, size)[:, None]
+    def __init__(self, column: Column, rows: Rows) -> None:
+        size = int(min(len(column.levels), MAX_LEVELS, max(rows.total // ROWS_PER_LEVEL, 2)))
+        codes = fold_levels(column.values.astype(np.intp), size, rows.weights)
+        self._rows, self._members = rows, codes == np.arange(1, size)[:, None]
         if size < len(column.levels):
             self.reading = f"categorical, merged into {size} groups"
 
-    def target(self, span: Span) -> Regression:
-        """The regression of the combination of indicators that Z predicts best."""
-        centred = self._members - self._members.mean(1, keepdims=True)
-        direction = np.linalg.svd(span.coefficients(centred), full_matrices=False)[0][:, 0]
-        return span.regress(direction * np.copysign(1, direction.sum()) @ centred)[0]
+    def respond(self, span: Span) -> Response | None:
+        """The combination of indicators that Z predicts best, and the most frequent ones."""
+        members = self._members - self._rows.mean(self._members)[:, None]
+        residuals = members.copy()
+        coordinates = span.remove_from(residuals)
+        direction = np.linalg.eigh(coordinates @ coordinates.T)[1][:, -1]
+        values, residual = direction @ members, direction @ residuals
+        if _is_exact(residual, values, self._rows):
+            return None
+        others = residuals[: min(SEARCHED_LEVELS, len(members)) - 1]
+        return Response(values, residual, np.concatenate([residual[None], others]), even=False)
 
-    def scores(self, span: Span, target: Regression) -> Scores:
-        return Scores(self._members.astype(float), (len(self._members), 0, 0, 0))
+    def scores(self, span: Span) -> Scores:
+        return Scores(self._members.astype(_precision(self._rows)), (len(self._members), 0, 0, 0))
+
+
+class _Located(NamedTuple):
+    """A column's `values` on the scale chosen for the regression on `span`, and their `residual`.
+
+    `adjusted` holds the normal scores of the residual over its scale, or None for a discrete
+    column. `free` is the share of the variance that Z leaves, and `step` the rounding step in
+    residual standard deviations.
+    """
+
+    span: Span
+    values: Floats
+    residual: Floats
+    adjusted: Floats | None
+    free: float
+    step: float = np.inf
 
 
 class NumberScorer:
     """Trend, spread and shape of a numeric or ordered column."""
 
-    def __init__(self, column: Column) -> None:
-        n = len(column.values)
-        grid = on_grid(column.values)
-        ordered = grid.ordered if grid else np.sort(column.values)
-        centre, spread = ordered[n // 2], ordered[-1] - ordered[0]
-        self._raw: Floats = (column.values - centre) / spread
-        self._normal = normal_scores(self._raw, (ordered - centre) / spread)
-        ties = np.ones(1) if grid else tie_counts(ordered)
-        self._distinct = n if grid else len(ties)
-        self.reading, self._free = "continuous", 1.0
-        if ties.max() > MAX_ATOM * n:
+    def __init__(self, column: Column, rows: Rows) -> None:
+        ordered = Ordered.of(column.values, rows)
+        low, high = ordered.values[0], ordered.values[-1]
+        centre = ordered.values[rows.n // 2]
+        self._rows, self._raw = rows, (column.values - centre) / (high - low)
+        ordered = ordered._replace(values=(ordered.values - centre) / (high - low))
+        self._map, self._ties = NormalMap.of(ordered), ordered.distinct()
+        self._normal = self._map(self._raw)
+        self._distinct = len(self._ties[0]) if self._ties else rows.n
+        self._searched = SEARCHED + 2 * (self._distinct > 4)
+        self._latest: _Located | None = None
+        self.reading = "continuous"
+        if self._ties and self._ties[1].max() > MAX_ATOM * rows.total:
             self.reading = "binary" if self._distinct == 2 else "discrete"
 
-    def target(self, span: Span) -> Regression:
-        """The regression of the column or of its normal scores, whichever fits the better.
+    def respond(self, span: Span) -> Response | None:
+        """The regression on `span`, with the residuals of the trend and spread scores."""
+        fit = self._locate(span)
+        if fit.free < EXACT_FIT:
+            return None
+        even = fit.adjusted is not None
+        if self._distinct == 2:
+            return Response(fit.values, fit.residual, fit.residual[None], even)
+        trend = self._normal if fit.adjusted is None else fit.adjusted
+        scores = _waves(trend, np.empty((self._searched, len(trend))))
+        shapes = span.remove_from(scores)[SEARCHED:]
+        # Shapes seldom follow Z, but do in censored or mixed data.
+        least = span.rank + SHAPES_FOLLOW * self._rows.total**0.5
+        if len(shapes) and span.explained(shapes).max() < least:
+            self._searched, scores = SEARCHED, scores[:SEARCHED]
+        return Response(fit.values, fit.residual, scores, even)
+
+    def scores(self, span: Span) -> Scores:
+        """Scores of the adjusted value if location and scale can be removed, else of the value."""
+        fit, n, dtype = self._locate(span), self._rows.n, _precision(self._rows)
+        if fit.free < EXACT_FIT:
+            return Scores(fit.values[None].copy(), (1, 0, 0, 0))
+        if fit.adjusted is None:
+            count = min(self._distinct - 1, SHAPE_WAVES)
+            sizes = 1, min(count - 1, 1), max(count - 2, 0), 0
+            return Scores(_waves(self._normal, np.empty((count, n), dtype)), sizes)
+        if fit.step > STEP_FOR_SHAPE:
+            values = _waves(fit.adjusted, np.empty((2, n), dtype))
+            return Scores(values, (1, 1, 0, 0), True, fit.free)
+        marginal = MARGINAL_WAVES - 1 if fit.free > MIN_FREE_SHARE else 0
+        values = np.empty((SHAPE_WAVES + marginal, n), dtype)
+        for rows in chunks(n) if marginal else ():
+            # The trend stands in for the first wave.
+            values[SHAPE_WAVES:, rows] = _half_waves(self._normal[rows], MARGINAL_WAVES)[1:]
+        _waves(fit.adjusted, values[:SHAPE_WAVES])
+        if self._rows.sampled:
+            values[0] *= np.maximum(1 - span.leverage, 0.1)
+        return Scores(values, (1, 1, SHAPE_WAVES - 2, marginal), True, fit.free)
+
+    def _locate(self, span: Span) -> _Located:
+        if self._latest is None or self._latest.span is not span:
+            self._latest = None
+            self._latest = self._regress(span)
+        return self._latest
+
+    def _regress(self, span: Span) -> _Located:
+        """Regress the column or its normal scores, whichever fits the better.
 
         A sum of effects stays a sum only on the first scale; skewed and heavy-tailed columns
         need the second. The criterion is a heavy-tailed likelihood, with the map's Jacobian.
         """
-        if self.reading != "continuous":
-            return span.regress(self._normal.values)[0]
-        raw, normal = span.regress(self._raw, self._normal.values)
-        self._free = float(normal.residual @ normal.residual / (normal.values @ normal.values))
-        errors = [2 * np.log(np.sqrt(np.abs(fit.residual)).sum() + 1e-150) for fit in (raw, normal)]
-        return raw if errors[0] < errors[1] - self._normal.log_slope else normal
-
-    def scores(self, span: Span, target: Regression) -> Scores:
-        """Scores of the adjusted value if location and scale can be removed, else of the value."""
-        n, normal = len(target.values), self._normal.values
-        if self.reading == "continuous":
-            left = target.residual @ target.residual / n
-            free = float(left / target.values.var())
-            if free < EXACT_FIT:
-                return Scores(target.values[None].copy(), (1, 0, 0, 0))
-            step = self._rounding_step(target.values / left**0.5)
-            if step < STEP_FOR_SPREAD:
-                free = min(free, self._free)
-                adjusted = _standardise(target.residual, span)
-                v = normal_scores(adjusted).values
-                if step > STEP_FOR_SHAPE:
-                    return Scores(_waves(v, np.empty((2, n))), (1, 1, 0, 0), True, free)
-                marginal = MARGINAL_WAVES - 1 if free > MIN_FREE_SHARE else 0
-                values = np.empty((SHAPE_WAVES + marginal, n))
-                if marginal:  # Its first wave is overwritten: the trend stands in for it.
-                    chebyshev(np.tanh(SQUASH * normal), values[SHAPE_WAVES - 1 :])
-                _waves(v, values[:SHAPE_WAVES])
-                return Scores(values, (1, 1, SHAPE_WAVES - 2, marginal), True, free)
+        rows, continuous = self._rows, self.reading == "continuous"
+        scales = [self._normal, self._raw][: 1 + continuous]
+        residuals = np.array(scales)
+        span.remove_from(residuals)
+        left = rows.mean(residuals * residuals)
+        free = float(left[0] / _variance(self._normal, rows))
+        if not continuous:
+            return _Located(span, self._normal, residuals[0], None, free)
+        errors = 2 * np.log(rows.mean(np.sqrt(np.abs(residuals))) + 1e-150)
+        raw = int(errors[1] < errors[0] - self._map.log_slope + MAP_PRICE / rows.effective)
+        if raw:
+            free = min(free, float(left[1] / _variance(self._raw, rows)))
+        located = _Located(span, scales[raw], residuals[raw].copy(), None, free)
+        del residuals
+        if free < EXACT_FIT:
+            return located
+        unbiased = left / max(1 - span.rank / rows.total, 0.1)
+        if (step := self._rounding_step(unbiased**0.5, raw)) >= STEP_FOR_SPREAD:
             self.reading = "discrete"
-        count = min(self._distinct - 1, SHAPE_WAVES)
-        sizes = 1, min(count - 1, 1), max(count - 2, 0), 0
-        return Scores(_waves(normal, np.empty((count, n))), sizes)
+            return self._regress(span)
+        standardised = _standardise(located.residual, span)
+        adjusted = NormalMap.of(Ordered.of(standardised, rows))(standardised)
+        return located._replace(adjusted=adjusted, step=step)
 
-    def _rounding_step(self, target: Floats) -> float:
-        """The gap between neighbouring values of `target` (n,), whose residual has variance one.
+    def _rounding_step(self, noise: Floats, raw: int) -> float:
+        """The gap between neighbouring values, given the `noise` (2,) on the two scales.
 
         It is their mean, or a larger one that many rows have among the normal scores, where the
         noise is more even. It is 0 if most values occur once.
         """
-        n, normal = len(target), self._normal.values
-        if self._distinct > n / 2:
+        n = self._rows.total
+        if self._ties is None or self._distinct > n / 2:
             return 0.0
-        values, first, counts = np.unique(target, return_index=True, return_counts=True)
-        rows = np.minimum(counts[1:], counts[:-1])
-        gaps = np.diff(normal[first]) / np.sqrt(self._free * (normal @ normal) / n + EXACT_FIT)
-        order = np.argsort(-gaps)
-        common = gaps[order][rows[order].cumsum() > COARSE_ROWS * n**0.5]
-        return float(common.max(initial=np.diff(values) @ rows / n))
+        values, counts = self._ties
+        scales = self._map(values), values
+        gaps = [(v[1:] - v[:-1]) / (s + 1e-150) for v, s in zip(scales, noise, strict=True)]
+        rows, order = np.minimum(counts[1:], counts[:-1]), np.argsort(-gaps[0])
+        common = gaps[0][order][rows[order].cumsum() > COARSE_ROWS * n**0.5]
+        return float(common.max(initial=gaps[raw] @ rows / n))
+
+
+def _precision(rows: Rows) -> type:
+    return np.float64 if rows.n <= DOUBLE_ROWS else np.float32
+
+
+def _variance(values: Floats, rows: Rows) -> float:
+    return float(rows.weigh(values) @ values / rows.total - rows.mean(values) ** 2)
+
+
+def _is_exact(residual: Floats, values: Floats, rows: Rows) -> bool:
+    return _variance(residual, rows) <= EXACT_FIT * _variance(values, rows)
+
+
+def _half_waves(v: Floats, count: int) -> Floats:
+    waves = np.empty((count, len(v)))
+    chebyshev(np.tanh(SQUASH * v), waves, 0, count)
+    return waves
 
 
 def _waves(v: Floats, out: Floats) -> Floats:
@@ -148,29 +233,47 @@ def _waves(v: Floats, out: Floats) -> Floats:
 
     The spread score sqrt(1 + v^2) has correlation 0.98 with v^2, and far lighter tails.
     """
-    if len(out) > 2:
-        chebyshev(np.tanh(SQUASH * v), out)
-    out[0] = v
-    if len(out) > 1:
-        np.sqrt(1 + v * v, out=out[1])
+    for rows in chunks(len(v)):
+        part = v[rows]
+        if len(out) > 2:
+            out[2:, rows] = _half_waves(part, len(out))[2:]
+        out[0, rows] = part
+        if len(out) > 1:
+            np.sqrt(1 + part * part, out=out[1, rows])
     return out
 
 
 def _standardise(residual: Floats, span: Span) -> Floats:
     """Divide `residual` (n,) by its scale given Z, and undo the shrinkage due to leverage."""
-    n = len(residual)
-    residual = residual / np.sqrt(np.maximum(1 - span.leverage, 0.1))
+    rows = span.units.rows
+    left = np.maximum(1 - span.leverage, 0.1)
+    residual = residual / (left if rows.sampled else np.sqrt(left))
     size = np.abs(residual)
-    size = np.log(size + 0.2 * (np.sqrt(size).sum() / n) ** 2)
-    size -= size.sum() / n
-    coefficients = span.coefficients(size[None])[0]
-    noise = (size @ size - coefficients @ coefficients) / max(n - span.rank, 1)
-    # James-Stein shrinkage, term by term: a constant scale is left alone.
-    ranks = np.array(span.ranks)
-    term = np.arange(len(ranks)).repeat(ranks)
-    energy = np.bincount(term, coefficients**2, len(ranks)) + 1e-300
-    keep = np.maximum(1 - noise * (ranks + np.sqrt(2 * ranks)) / energy, 0)
-    if keep.any():
-        log_scale = span.evaluate((coefficients * keep[term])[None])[0]
-        residual *= np.exp(-log_scale.clip(-MAX_LOG_SCALE, MAX_LOG_SCALE))
+    size += 0.2 * rows.mean(np.sqrt(size)) ** 2
+    size = np.log(size, out=size)
+    size -= rows.mean(size)
+    coordinates = span.coordinates(span.units.scaled(size[None]))[0]
+    noise = (rows.weigh(size) @ size - coordinates @ coordinates) / max(rows.total - span.rank, 1)
+    noise *= rows.total / rows.effective
+    if rows.groups is not None:
+        noise += rows.between(size[None])[0] * rows.typical_group
+    # James-Stein shrinkage, block by block: a constant scale is left alone.
+    if _shrink(coordinates, np.array(span.ranks), noise):
+        log_scale = span.units.unscaled(span.evaluate(-coordinates[None])[0])
+        residual *= np.exp(np.minimum(np.maximum(log_scale, -MAX_LOG_SCALE), MAX_LOG_SCALE))
     return np.asarray(residual)
+
+
+@compiled
+def _shrink(coordinates: Floats, ranks: Indices, noise: float) -> bool:
+    """Shrink each block of `coordinates` towards zero, and say whether any is left."""
+    start, any_left = 0, False
+    for rank in ranks:
+        energy = 1e-100
+        for i in range(start, start + rank):
+            energy += coordinates[i] ** 2
+        keep = max(1 - noise * (rank + 2 * np.sqrt(2 * rank)) / energy, 0.0)
+        for i in range(start, start + rank):
+            coordinates[i] *= keep
+        start, any_left = start + rank, any_left or keep > 0
+    return any_left

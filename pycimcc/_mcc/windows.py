@@ -1,6 +1,82 @@
-"""Windows along each column of Z."""
+"""Windows along each column of Z: cosines over its ranks, or contrasts between its levels."""
 
-from pycimcc._regression.axis import CELLS
-from pycimcc._regression.conditioning import Conditioning as Windows
+from __future__ import annotations
 
-__all__ = ["CELLS", "Windows"]
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from pycimcc._base.columns import Floats, Indices
+from pycimcc._regression import Axis, CategoryAxis, Conditioning, orthonormaliser
+
+# Windows are constant on this many cells of equal count: four cells to each half-wave.
+CELLS = 32
+# Windows resolve up to this many half-waves over the ranks of a column.
+WAVES = 8
+
+_COSINES = np.cos(np.pi * np.outer(np.arange(WAVES + 1), np.arange(CELLS) + 0.5) / CELLS)
+
+
+class Windows:
+    """For each of d axes: each row's cell in `cells`, the weight in each cell in `cell_counts`
+    (d, CELLS), and orthonormal `waves` (d, w, CELLS), a constant and then contrasts.
+
+    Along an `unordered` axis the cells are its levels from the most frequent on, and past CELLS
+    levels share them in turn.
+    """
+
+    def __init__(self, z: Conditioning) -> None:
+        self.rows = rows = z.units.rows
+        self.cells: list[Indices] = [z.units.at_rows(_cells(axis, z)) for axis in z.axes]
+        self.unordered = tuple(isinstance(axis, CategoryAxis) for axis in z.axes)
+        counts = [np.bincount(cells, rows.weights, CELLS) for cells in self.cells]
+        self.cell_counts: Floats = np.array(counts, float).reshape(-1, CELLS)
+        tables = [
+            _orthonormal_waves(unordered, tuple(each / rows.total))
+            for unordered, each in zip(self.unordered, self.cell_counts, strict=True)
+        ]
+        self.waves: Floats = np.zeros((len(tables), max([WAVES + 1, *map(len, tables)]), CELLS))
+        for waves, table in zip(self.waves, tables, strict=True):
+            waves[: len(table)] = table
+
+    @property
+    def nbytes(self) -> int:
+        return (16 * self.rows.n + 10_000) * len(self.cells) + 1000
+
+    def trends_at(self, rows: slice) -> Floats:
+        """The first contrast of each axis, (d, rows)."""
+        pairs = zip(self.waves, self.cells, strict=True)
+        return np.array([waves[1].take(cells[rows]) for waves, cells in pairs])
+
+    @cached_property
+    def trends(self) -> Floats:
+        return self.trends_at(slice(None))
+
+    def cell_sums(self, values: Iterable[Floats]) -> Floats:
+        """The sums (d, CELLS, m) of m arrays (n,) over the cells of each axis."""
+        each = map(self.rows.weigh, values)
+        sums = [[np.bincount(cells, v, CELLS) for cells in self.cells] for v in each]
+        return np.array(sums).transpose(1, 2, 0)
+
+
+def _cells(axis: Axis, z: Conditioning) -> Indices:
+    """Each unit's cell: by its level, or by the middle of the ranks of its value."""
+    if isinstance(axis, CategoryAxis):
+        return axis.codes % CELLS
+    units = z.units
+    counts = np.bincount(axis.codes, units.weights)
+    middles = (2 * counts.cumsum() - counts) * CELLS / (2 * units.rows.total)
+    return np.asarray(np.minimum(middles, CELLS - 1).astype(np.intp)[axis.codes])
+
+
+@lru_cache(maxsize=64)
+def _orthonormal_waves(unordered: bool, shares: tuple[float, ...]) -> Floats:
+    """Gram-Schmidt under the cell `shares`, for as many functions as there are cells in use."""
+    used = np.flatnonzero(shares)
+    functions = np.eye(len(used), CELLS, -1) if unordered else _COSINES[: len(used)].copy()
+    functions[0] = 1.0
+    functions *= np.array(shares) > 0
+    table = orthonormaliser(functions * shares @ functions.T, 0, len(functions), 1e-9) @ functions
+    table[0] = 1.0
+    return table

@@ -1,1 +1,31 @@
-"""Regression on Z. Nothing here knows of tests."""
+"""Regression on Z. Nothing here knows of tests.
+
+`Conditioning` prepares Z and a first `Span` of functions, and `grow` adds what a `Response` needs:
+
+- `units`, `terms`, `span`: weighted least squares on the distinct values of Z
+- `axis`, `conditioning`: the columns of Z, and the functions that every regression starts with
+- `curves`, `products`, `steps`, `directions`: the searches, which propose terms
+- `selection`, `growth`: the one test that accepts a term, and the rounds of searching
+- `neighbours`: cells of nearby rows, for whatever is left
+"""
+
+from pycimcc._regression.axis import Axis, CategoryAxis, fold_levels
+from pycimcc._regression.conditioning import Conditioning
+from pycimcc._regression.growth import grow
+from pycimcc._regression.selection import Response
+from pycimcc._regression.span import Span
+from pycimcc._regression.terms import CHUNK, chebyshev, chunks, orthonormaliser
+
+__all__ = [
+    "CHUNK",
+    "Axis",
+    "CategoryAxis",
+    "Conditioning",
+    "Response",
+    "Span",
+    "chebyshev",
+    "chunks",
+    "fold_levels",
+    "grow",
+    "orthonormaliser",
+]

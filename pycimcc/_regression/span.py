@@ -1,181 +1,216 @@
-"""Least squares on a set of functions of Z that can grow without being factorised again."""
+"""Weighted least squares on functions of Z, which grows without being factorised again.
+
+The mean of each cell is absorbed, so that a thousand cells cost no more than a few functions.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from pycimcc._base.columns import Floats, Indices
+from pycimcc._base.columns import Floats
+from pycimcc._regression.terms import CONSTANT, Term, chunks, joined, orthonormaliser
+from pycimcc._regression.units import Cells, Units
 
-# The values (k, n) of k functions at the rows, dense or sparse.
-Term = Any
-
-# A new direction with a smaller share of its squared norm outside the span is left out. Normal
-# equations lose that factor of precision. A dense term regains it below WELL_CONDITIONED by a
-# second pass, which a sparse one cannot afford.
-COLLINEAR, SPARSE_COLLINEAR, WELL_CONDITIONED = 1e-7, 1e-5, 1e-3
+# A function with a smaller share of its squared norm outside the span is left out, since normal
+# equations lose that factor of precision.
+COLLINEAR = 1e-6
+# Many functions can be nearly collinear though each passes. This share of the threshold is added to
+# their squares, which bounds the weights and so the rounding error.
+RIDGE = 1e-4
 # Leverages cost n k^2. With more rows than this, and a smaller mean, they are taken to be equal.
 LEVERAGE_ROWS, NEGLIGIBLE_LEVERAGE = 1500, 0.06
-# Rows handled at once, so that temporaries stay in the processor's cache.
-CHUNK = 8192
-# BLAS multiplies without first copying the factors up to about this many operations.
-SMALL_PRODUCT = 400_000
-# A sparse term with a larger share of nonzero entries is squared faster as dense pieces.
-DENSE_SHARE = 0.1
+# A term with fewer entries is copied together with the next, which saves more calls than it costs.
+MERGED_ENTRIES = 30_000
 
 
-def chunks(n: int, size: int = CHUNK) -> list[slice]:
-    """Slices that cover n rows."""
-    return [slice(start, start + size) for start in range(0, n, size)]
+class Outside(NamedTuple):
+    """A scaled `term` of M functions beside a span. Each is first multiplied by its `scale` (M,).
 
+    `inside` (M, rank) holds their coordinates on the span, and `gram` (M, M) the inner products
+    of what it leaves of them.
+    """
 
-def dense(term: Term) -> Floats:
-    return term if isinstance(term, np.ndarray) else term.toarray()  # type: ignore[no-any-return]
-
-
-def inner(a: Term, b: Term) -> Floats:
-    """The inner products (k, m) of the rows of `a` (k, n) and `b` (m, n)."""
-    n = a.shape[1]
-    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
-        if n <= CHUNK:
-            return a @ b.T
-        size = max(SMALL_PRODUCT // (len(a) * len(b) + 1), 512)
-        return np.sum([a[:, rows] @ b[:, rows].T for rows in chunks(n, size)], axis=0)
-    if a is b and a.nnz > DENSE_SHARE * a.shape[0] * n:
-        return np.sum([(part := dense(a[:, rows])) @ part.T for rows in chunks(n)], axis=0)
-    return dense(a @ b.T)
-
-
-def products(a: Floats, b: Floats) -> Floats:
-    """Every row of `a` (p, n) times every row of `b` (q, n), as (p q, n)."""
-    return (a[:, None] * b).reshape(-1, a.shape[1])
-
-
-def stack(terms: Sequence[Term]) -> Term:
-    """One term from several, sparse if any of them is."""
-    if any(map(sparse.issparse, terms)):
-        return sparse.vstack([sparse.csc_array(term) for term in terms], format="csc")
-    return np.concatenate(terms)
-
-
-class Regression(NamedTuple):
-    """Some `values` (n,), with their `coefficients` (rank,) on a span and their `residual` (n,)."""
-
-    values: Floats
-    coefficients: Floats
-    residual: Floats
+    term: Term
+    scale: Floats
+    inside: Floats
+    gram: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Span:
-    """The span of `terms`, with the orthonormal basis `weights @ stack(terms)`.
+    """The indicators of `cells`, if any, and scaled `terms` with K functions in all.
 
-    The first `ranks[0]` basis functions span the first term, and so on. `mixing` holds the
-    share of each function of the last term in each basis function that it added.
+    Its orthonormal basis is the cells, then `weights` (k, K) times the terms less their cell means.
+    `on_cells` (k, cells) holds the coordinates of those means. The basis falls into blocks of
+    `ranks`, in the order in which they were added.
     """
 
+    units: Units
+    cells: Cells | None
     terms: tuple[Term, ...]
     weights: Floats
+    on_cells: Floats
     ranks: tuple[int, ...]
-    mixing: Floats
 
     @classmethod
-    def of(cls, term: Term) -> Span:
-        nothing = np.empty((0, 0))
-        return cls((), nothing, (), nothing).extend(term)
+    def of(cls, units: Units, cells: Cells | None = None) -> Span:
+        """The span of the `cells`, or of a constant."""
+        term = (joined([CONSTANT], units.n, units.roots),)
+        if cells is None:
+            return cls(
+                units, None, term, np.array([[units.rows.total**-0.5]]), np.empty((1, 0)), (1,)
+            )
+        return cls(units, cells, term, np.empty((0, 1)), np.empty((0, cells.n)), (cells.n,))
 
     @property
     def rank(self) -> int:
-        return len(self.weights)
+        return sum(self.on_cells.shape)
 
-    def extend(self, term: Term) -> Span:
-        """A span with the functions in `term` as well. It shares the other terms with this one."""
-        span, weakest = self._append(term)
-        if weakest > WELL_CONDITIONED or not isinstance(term, np.ndarray):
-            return span
-        # Rounding errors would multiply from term to term. Orthogonalising twice removes them.
-        again, _ = self._append(span.evaluate(np.eye(span.rank)[self.rank :]))
-        return replace(again, mixing=again.mixing @ span.mixing)
+    def explained(self, coordinates: Floats) -> Floats:
+        """The sums of squares (m,) about their means of functions with `coordinates` (m, rank)."""
+        constant = self.cells.roots / self.units.rows.total**0.5 if self.cells else np.ones(1)
+        means = coordinates[:, : len(constant)] @ constant
+        return np.asarray(np.maximum(np.square(coordinates).sum(1) - means**2, 0))
 
-    def _append(self, term: Term) -> tuple[Span, float]:
-        """The larger span, and the least share of a new direction that lay outside this one."""
-        gram = inner(term, term)
-        norms = np.sqrt(np.maximum(gram.diagonal(), 1e-300))
-        inside = self.coefficients(term) if self.terms else np.empty((len(gram), 0))
-        sizes, directions = np.linalg.eigh((gram - inside @ inside.T) / norms / norms[:, None])
-        new = sizes > (COLLINEAR if isinstance(term, np.ndarray) else SPARSE_COLLINEAR)
-        own = (directions[:, new] / np.sqrt(sizes[new])).T / norms
-        old = self.weights.shape[1]
-        weights = np.zeros((self.rank + len(own), old + len(gram)))
-        weights[: self.rank, :old] = self.weights
-        weights[self.rank :, :old] = -own @ inside @ self.weights
-        weights[self.rank :, old:] = own
-        span = Span((*self.terms, term), weights, (*self.ranks, len(own)), own)
-        return span, sizes[new].min(initial=1.0)
+    @cached_property
+    def _places(self) -> list[tuple[slice, Term]]:
+        ends = accumulate(term.size for term in self.terms)
+        return [(slice(end - t.size, end), t) for end, t in zip(ends, self.terms, strict=True)]
 
-    def coefficients(self, values: Term) -> Floats:
-        """Coordinates (m, rank) of `values` (m, n) on the orthonormal basis."""
-        products = [inner(values, term) for term in self.terms]
-        return (products[0] if len(products) == 1 else np.hstack(products)) @ self.weights.T
+    def _at(self, part: slice) -> Floats:
+        return np.concatenate([term.at(part) for term in self.terms])
 
-    def regress(self, *values: Floats) -> list[Regression]:
-        """The regression of each of the arrays (n,)."""
-        residuals = np.array(values)
-        coefficients = self.remove_from(residuals)
-        return list(map(Regression, values, coefficients, residuals))
+    def coordinates(self, scaled: Floats) -> Floats:
+        """The coordinates (m, rank) of `scaled` values (m, units)."""
+        return self._coordinates(Term(len(scaled), lambda part: scaled[:, part]))
 
-    def compact(self) -> Span:
-        """The same span with its orthonormal basis as the only term, which is quicker to use."""
-        return replace(self, terms=(self.basis(slice(None)),), weights=np.eye(self.rank))
+    def _coordinates(self, term: Term, gram: Floats | None = None) -> Floats:
+        """The coordinates of a scaled `term`. Its inner products are added to `gram`."""
+        products = np.zeros((term.size, self.weights.shape[1]))
+        on_cells = np.zeros((term.size, self.on_cells.shape[1]))
+        for part in chunks(self.units.n):
+            values = term.at(part)
+            for own, known in self._places:
+                products[:, own] += values @ known.at(part).T
+            if self.cells:
+                self.cells.add_coordinates(values, part, on_cells)
+            if gram is not None:
+                gram += values @ values.T
+        rest = products @ self.weights.T
+        return (
+            np.concatenate([on_cells, rest - on_cells @ self.on_cells.T], 1) if self.cells else rest
+        )
 
-    def evaluate(self, coefficients: Floats) -> Floats:
-        """The functions (m, n) with these `coefficients` (m, rank)."""
-        fitted = np.zeros((len(coefficients), self.terms[0].shape[1]))
-        self._subtract(-coefficients, fitted)
+    def evaluate(self, coordinates: Floats) -> Floats:
+        """The scaled functions (m, units) with these `coordinates` (m, rank)."""
+        fitted = np.zeros((len(coordinates), self.units.n))
+        self._subtract(-coordinates, fitted)
         return fitted
 
     def remove_from(self, values: Floats) -> Floats:
-        """Turn `values` (m, n) into their residuals, in place, and return their coefficients."""
-        coefficients = self.coefficients(values)
-        self._subtract(coefficients, values)
-        return coefficients
+        """Turn `values` (m, rows) into their residuals, in place, and return their coordinates."""
+        coordinates = self.coordinates(self.units.scaled(values))
+        if self.units.roots is None:
+            self._subtract(coordinates, values)
+        else:
+            self.units.subtract(self.evaluate(coordinates), values)
+        return coordinates
 
-    def _subtract(self, coefficients: Floats, values: Floats) -> None:
-        on_terms, start = coefficients @ self.weights, 0
-        parts = [(on_terms[:, start : (start := start + t.shape[0])], t) for t in self.terms]
-        full = [(own, term) for own, term in parts if isinstance(term, np.ndarray)]
-        for rows in chunks(values.shape[1], max(SMALL_PRODUCT // (on_terms.size + 1), 512)):
-            piece = values[:, rows]
-            for own, term in full:
-                piece -= own @ term[:, rows]
-        for own, term in parts:
-            if not isinstance(term, np.ndarray):
-                for row, weights in zip(values, own, strict=True):
-                    row -= term.T @ weights
+    def _subtract(self, coordinates: Floats, scaled: Floats) -> None:
+        count = self.on_cells.shape[1]
+        on_term = coordinates[:, count:] @ self.weights
+        if self.cells:
+            on_cells = coordinates[:, :count] - coordinates[:, count:] @ self.on_cells
+        for part in chunks(self.units.n):
+            piece = scaled[:, part]
+            for own, term in self._places:
+                piece -= on_term[:, own] @ term.at(part)
+            if self.cells:
+                self.cells.subtract(on_cells, part, piece)
 
-    def squared_t(self, coefficients: Floats, count: int) -> Floats:
-        """What each of the last `count` functions explains beyond all others, in squares."""
-        mixing = self.mixing[:, -count:]
-        newest = coefficients[self.rank - len(mixing) :]
-        return np.asarray((newest @ mixing) ** 2 / ((mixing**2).sum(0) + 1e-300))
+    def outside(self, terms: list[Term], least: float = COLLINEAR) -> Outside:
+        """How the functions of `terms` lie to the span and to each other."""
+        term = joined(terms, self.units.n, self.units.roots)
+        gram = np.zeros((term.size, term.size))
+        inside = self._coordinates(term, gram)
+        scale = np.maximum(gram.diagonal(), 1e-300) ** -0.5
+        inside *= scale[:, None]
+        gram = gram * scale * scale[:, None] - inside @ inside.T
+        gram.flat[:: term.size + 1] += RIDGE * least
+        return Outside(term, scale, inside, gram)
 
-    def basis(self, rows: slice | Indices) -> Floats:
-        """The orthonormal basis (rank, rows)."""
-        return np.asarray(self.weights @ np.concatenate([dense(t[:, rows]) for t in self.terms]))
+    def extend(self, terms: list[Term], least: float = COLLINEAR) -> Span:
+        """A span with the functions of `terms` as well."""
+        if not terms:
+            return self
+        outside = self.outside(terms, least)
+        new = orthonormaliser(outside.gram, 0, outside.term.size, least)
+        return self.including(outside, new, (len(new),)) if len(new) else self
+
+    def including(self, outside: Outside, new: Floats, ranks: tuple[int, ...]) -> Span:
+        """The span with `new` (r, M) orthonormal mixtures of the functions `outside`."""
+        term, used = outside.term, np.flatnonzero(new.any(0))
+        if len(used) < term.size:
+            term = joined([term.part(used)], self.units.n)
+        terms = *self.terms, term
+        if self.terms[-1].size * self.units.n < MERGED_ENTRIES:
+            terms = *terms[:-2], joined(terms[-2:], self.units.n)
+        inside, (k, old), count = new @ outside.inside, self.weights.shape, self.on_cells.shape[1]
+        rest = inside[:, count:]
+        weights = np.zeros((k + len(new), old + term.size))
+        weights[:k, :old], weights[k:, :old] = self.weights, -rest @ self.weights
+        weights[k:, old:] = (new * outside.scale)[:, used]
+        on_cells = np.concatenate([self.on_cells, inside[:, :count] - rest @ self.on_cells])
+        return Span(self.units, self.cells, terms, weights, on_cells, self.ranks + ranks)
+
+    def refined(self, cells: Cells) -> Span:
+        """The span with finer `cells`, each of which lies within one of the present ones."""
+        on_cells = np.zeros((self.weights.shape[1], cells.n))
+        for part in chunks(self.units.n):
+            for place, term in self._places:
+                cells.add_coordinates(term.at(part), part, on_cells[place])
+        on_cells = self.weights @ on_cells
+        gram = np.eye(len(on_cells)) + self.on_cells @ self.on_cells.T - on_cells @ on_cells.T
+        own = orthonormaliser(gram, 0, len(gram), COLLINEAR)
+        ranks = cells.n, len(own)
+        return Span(self.units, cells, self.terms, own @ self.weights, own @ on_cells, ranks)
 
     @cached_property
     def leverage(self) -> Floats:
-        """The diagonal of the hat matrix: (n,), or (1,) if all of it is negligible."""
-        n = self.terms[0].shape[1]
-        if self.rank == 1 or (n > LEVERAGE_ROWS and self.rank < NEGLIGIBLE_LEVERAGE * n):
-            return np.array([self.rank / n])
-        leverage = np.empty(n)
-        for rows in chunks(n):
-            basis = self.basis(rows)
-            leverage[rows] = np.einsum("kn,kn->n", basis, basis)
-        return np.minimum(leverage, 1.0)
+        """The diagonal of the hat matrix at the rows, or (1,) if it is about the same for all.
+
+        Under counts it is that of one of the rows counted.
+        """
+        units, rows, k = self.units, self.units.rows, len(self.weights)
+        leverage = self.cells.roots[self.cells.codes] ** -2 if self.cells else np.zeros(1)
+        if rows.total > LEVERAGE_ROWS and k < NEGLIGIBLE_LEVERAGE * rows.total:
+            leverage += k * (1 - leverage) / max(rows.total - self.on_cells.shape[1], 1)
+        elif k:
+            leverage = leverage + np.zeros(units.n)
+            for part in chunks(units.n):
+                basis = self.weights @ self._at(part)
+                if self.cells:
+                    self.cells.subtract(self.on_cells, part, basis)
+                leverage[part] += np.einsum("kn,kn->n", basis, basis) / units.all_weights[part]
+        if len(leverage) > 1:
+            leverage = units.at_rows(leverage)
+        return np.minimum(leverage if rows.counted else rows.weigh(leverage), 1.0)
+
+    def group_leverage(self, pattern: Floats) -> Floats:
+        """For each group, the share of its part of `pattern` (rows,) that the span follows."""
+        units, rows = self.units, self.units.rows
+        scaled = rows.weigh(pattern) / units.at_rows(units.all_weights) ** 0.5
+        by_group = sparse.csc_array((scaled, (rows.groups, units.at_rows(np.arange(units.n)))))
+        products = sum(by_group[:, part] @ self._at(part).T for part in chunks(units.n))
+        rest, followed = products @ self.weights.T, 0.0
+        if cells := self.cells:
+            on_cells = by_group @ sparse.csr_array((cells.heights, (range(units.n), cells.codes)))
+            rest, followed = rest - on_cells @ self.on_cells.T, on_cells.power(2).sum(1)
+        squares = rows.group_sums(np.square(pattern)[None])[0] + 1e-100
+        return np.asarray((followed + np.square(rest).sum(1)) / squares)

@@ -1,139 +1,106 @@
-"""Staircases and corners: steps that the scans cannot tell apart, placed by exact least squares.
-
-The searches take the `residual` (n,) of a regression and its orthonormal `basis` (k, n).
-"""
+"""The search for jumps: along one axis, in all of Z or on one side of earlier jumps."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from pycimcc._base.columns import Floats, Indices
+from pycimcc._base.compiled import compiled
 from pycimcc._regression.axis import NumericAxis
-from pycimcc._regression.terms import Proposal
+from pycimcc._regression.selection import PROMISING, Misfit, Proposal, bar
+from pycimcc._regression.terms import Term
 
-# A staircase has at most this many steps, and this many rows for each.
-MAX_STEPS, ROWS_PER_STEP = 12, 10
-# The best of m places gains about 2 log m from noise alone. A step costs this many log m, and a
-# staircase pays the entry as well, so that one weak step does not pass but several do.
-STEP_PRICE, ENTRY = 1.5, 6.0
-# A corner is the best of about n^2 places, and costs this many log n.
-CORNER_PRICE = 3.5
-# A step with a smaller squared norm outside the basis, in rows, is in it already.
-INSIDE = 0.05
-# Gains within this share of each other are tied, so that rounding never picks the place.
-TIED = 1e-6
-# Residuals count as fewer rows above this kurtosis, and a handful of rows counts as none.
-USUAL_KURTOSIS, HANDFUL = 5.0, 15
-
-
-class Steps(NamedTuple):
-    """Indicators `term` (k, n), whose `worth` is their chi-square gain less their price."""
-
-    worth: float
-    term: Floats
+# The best place is sought in each of this many stretches of an axis, so that a staircase is found
+# at once. As many places go on to the exact test, or more up to this many entries.
+STRETCHES, TRIED_ENTRIES = 8, 3000
+# The places along one axis are worth about this many independent tries.
+TRIES = 25
+# Only this many sides of the latest jumps are searched.
+MAX_REGIONS = 4
+# With fewer units, smooth terms can hide both edges of a corner, so the search looks ahead.
+HIDDEN_UNITS = 1000
+# A curve of k functions leaves of a step about this share of the weight, over k + 2, or
+# twice as much within a region. The estimate errs low, since the exact test follows.
+STEP_NORM = 0.25
 
 
-def best_staircase(residual: Floats, basis: Floats, axes: Sequence[NumericAxis]) -> Steps:
-    """Steps along any of `axes`, added one by one while they might still pay."""
-    n = len(residual)
-    order, allowed = np.array([a.order for a in axes]), np.array([_splits(a) for a in axes])
-    norms = np.array([_step_norms(basis, rows)[0][1:] for rows in order])
-    price, rank, left = STEP_PRICE * np.log(n * len(axes)), len(basis), residual
-    best, steps = Steps(-np.inf, basis[:0]), []
-    for k in range(1, min(MAX_STEPS, n // ROWS_PER_STEP) + 1):
-        gains = left[order].cumsum(1) ** 2 / np.maximum(norms, INSIDE) * allowed
-        j, at = divmod(_best(gains), n)
-        steps.append(_above(axes[j], at))
-        own = steps[-1] - basis @ steps[-1] @ basis
-        if own @ own < INSIDE:
-            break
-        own /= np.sqrt(own @ own)
-        basis, left = np.concatenate([basis, own[None]]), left - own @ left * own
-        norms -= own[order].cumsum(1) ** 2
-        worth = _chi_square(residual, left @ left, rank + k / 2) - price * k - ENTRY
-        if worth > best.worth:
-            best = Steps(worth, np.array(steps))
-        if worth < max(best.worth, -ENTRY) - price:
-            break
-    return best
+def propose_steps(
+    misfit: Misfit, shapes: dict[NumericAxis, int], regions: list[np.ndarray]
+) -> Iterator[Proposal]:
+    """The running sum of the residuals is their product with a step, and peaks at a jump.
 
-
-def interacting_pair(
-    target: Floats, axes: Sequence[NumericAxis], found: Sequence[Proposal]
-) -> tuple[NumericAxis, NumericAxis]:
-    """The two `axes` of the best proposal on two of them, or else of the strongest product."""
-    for proposal in sorted(found, key=lambda p: -p.worth):
-        if len(own := [axis for axis in axes if axis in proposal.axes]) == 2:
-            return own[0], own[1]
-    lines = np.array([axis.waves[1, axis.cells] for axis in axes])
-    i, j = np.triu_indices(len(axes), 1)
-    best = np.abs((lines * (target - target.mean())) @ lines.T)[i, j].argmax()
-    return axes[i[best]], axes[j[best]]
-
-
-def best_corner(residual: Floats, basis: Floats, first: NumericAxis, second: NumericAxis) -> Steps:
-    """A step along each axis and their product. From the medians, each is moved in turn."""
-    starts = [
-        (*_cut(residual, basis, a, _above(b, (len(residual) - 1) // 2)), a, b)
-        for a, b in ((first, second), (second, first))
-    ]
-    _, step, first, second = starts[_best(np.array([start[0] for start in starts]))]
-    _, other = _cut(residual, basis, second, step)
-    gain, step = _cut(residual, basis, first, other)
-    worth = _chi_square(residual, residual @ residual - gain, len(basis))
-    return Steps(worth - CORNER_PRICE * np.log(len(step)), np.array([step, other, step * other]))
-
-
-def _cut(residual: Floats, basis: Floats, axis: NumericAxis, other: Floats) -> tuple[float, Floats]:
-    """The step along `axis` that makes the best quadrant with the step `other`, and its gain."""
-    gains, inside = np.zeros(len(other)), other[axis.order] > 0
-    for side in (inside, ~inside):
-        rows = axis.order[side]
-        below, above = _step_norms(basis, rows)
-        sums = np.concatenate([[0.0], residual[rows].cumsum()])
-        best = np.maximum(
-            sums**2 / np.maximum(below, INSIDE), (sums[-1] - sums) ** 2 / np.maximum(above, INSIDE)
-        )
-        gains = np.maximum(gains, best[side.cumsum()])
-    gains *= _splits(axis)
-    return float(gains.max()), _above(axis, _best(gains))
-
-
-def _step_norms(basis: Floats, rows: Indices) -> tuple[Floats, Floats]:
-    """What `basis` leaves of the indicator of the first j of m `rows`, and of that of the rest.
-
-    Both are squared norms, (m + 1,).
+    `regions` holds masks (units,) of the sides of the jumps so far.
     """
-    sums, counts = np.zeros((len(basis), len(rows) + 1)), np.arange(len(rows) + 1.0)
-    basis.take(rows, 1).cumsum(1, out=sums[:, 1:])
-    squares = np.einsum("km,km->m", sums, sums)
-    return counts - squares, counts[::-1] - (squares[-1] - 2 * sums[:, -1] @ sums + squares)
+    axes, units = [axis for axis in shapes if axis.distinct > 2], misfit.span.units
+    if not axes:
+        return
+    searched, sums, m = regions[-MAX_REGIONS:], misfit.sums, len(misfit.sums)
+    if not regions and len(axes) > 1 and units.n < HIDDEN_UNITS:
+        searched = _first_splits(misfit, axes)
+    weights = np.full(m, units.rows.total)
+    if searched:
+        masks = np.array(searched, float)
+        inside = masks @ units.all_weights + 1e-100
+        centred = sums[0] - (masks @ sums[0] / inside)[:, None] * units.all_weights
+        sums, weights = np.concatenate([sums, centred * masks]), np.append(weights, 2 * inside)
+    peaks, codes = _peaks_along(axes, sums)
+    gains = peaks / np.outer([STEP_NORM / (shapes[axis] + 2) for axis in axes], weights)[..., None]
+    strictness = [misfit.strictness(TRIES * len(axes) * k) for k in (1, len(searched) or 1)]
+    passing = np.flatnonzero(gains > PROMISING * bar(1.0, strictness[0], misfit.harmless))
+    best = passing[np.argsort(-gains.flat[passing])[: max(STRETCHES, TRIED_ENTRIES // units.n)]]
+    for flat in best.tolist():
+        j, k = divmod(flat // STRETCHES, len(sums))
+        above = axes[j].codes > codes.flat[flat]
+        sides = np.array([above, ~above]) & (searched[k - m] if k >= m else True)
+        # The region of an earlier jump is in the span already, so one side implies the other.
+        term = _indicators(sides[: 1 + (k >= m and not regions)])
+        taken = partial(regions.extend, sides)
+        yield Proposal("step", term, gains.flat[flat], strictness[k >= m], taken)
 
 
-def _chi_square(residual: Floats, remaining: Floats, rank: float) -> float:
-    """The likelihood ratio for cutting the sum of squares of `residual` to `remaining`.
+def _first_splits(misfit: Misfit, axes: list[NumericAxis]) -> list[np.ndarray]:
+    """The sides of the splits with which a regression tree would start, along the best axes."""
+    units, values = misfit.span.units, misfit.response.values
+    peaks, codes = _peaks_along(axes, units.sums((values - units.rows.mean(values))[None]))
+    best = np.argsort(-peaks.max((1, 2)))[: MAX_REGIONS // 2].tolist()
+    masks = [axes[j].codes > codes[j, 0, peaks[j].argmax()] for j in best]
+    return [side for mask in masks for side in (mask, ~mask)]
 
-    Without the allowance for heavy tails, it would pay to fence in each of a few rare events.
+
+def _indicators(masks: np.ndarray) -> Term:
+    return Term(len(masks), lambda rows: masks[:, rows].astype(float))
+
+
+def _peaks_along(axes: list[NumericAxis], sums: Floats) -> tuple[Floats, Indices]:
+    """The largest squared running sum in each stretch, and the last code below that step.
+
+    Both are (d, m, STRETCHES).
     """
-    n, squares = len(residual), residual**2
-    total = squares.sum() + 1e-100
-    rows = min(n, USUAL_KURTOSIS * total**2 / (squares @ squares + 1e-200) - HANDFUL)
-    return float(rows * (1 - rank / n) * np.log(total / max(remaining, 1e-12 * total)))
+    peaks = np.empty((len(axes), len(sums), STRETCHES))
+    codes = np.empty(peaks.shape, np.intp)
+    for j, axis in enumerate(axes):
+        _peaks(sums, axis.order, axis.codes, peaks[j], codes[j])
+    return peaks, codes
 
 
-def _best(gains: Floats) -> int:
-    """The flat position of the largest gain, or the middle one of those tied with it."""
-    tied = np.flatnonzero(gains >= (1 - TIED) * gains.max())
-    return int(tied[len(tied) // 2])
-
-
-def _splits(axis: NumericAxis) -> np.ndarray:
-    """Whether a step can follow each sorted row, (n,): not among ties, nor after the last."""
-    return np.diff(axis.ordered, append=-np.inf) > 0
-
-
-def _above(axis: NumericAxis, at: int) -> Floats:
-    return (axis.values > axis.ordered[at]).astype(float)
+@compiled
+def _peaks(sums: Floats, order: Indices, codes: Indices, peaks: Floats, places: Indices) -> None:
+    n = len(order)
+    tied = codes[order[n - 1]] < n - 1
+    for s in range(len(sums)):
+        running = 0.0
+        for k in range(STRETCHES):
+            most, place = 0.0, 0
+            for i in range(k * n // STRETCHES, min((k + 1) * n // STRETCHES, n - 1)):
+                running += sums[s, order[i]]
+                if running * running > most * (1 + 1e-9) and not (
+                    tied and codes[order[i]] == codes[order[i + 1]]
+                ):
+                    most, place = running * running, i
+            # A curve turns faster near the ends of the axis, and so leaves less of a step there.
+            middle = (k + 0.5) / STRETCHES
+            peaks[s, k] = most / np.sqrt(middle * (1 - middle))
+            places[s, k] = codes[order[place]]

@@ -1,41 +1,113 @@
-"""Proposals: terms that a scan of the residuals would add to a regression on Z."""
+"""Terms: a few functions of Z, which are stored or, in a very long sample, made anew in chunks."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
-from pycimcc._base.columns import Floats
-from pycimcc._regression.axis import Axis
-from pycimcc._regression.span import Term
+from pycimcc._base.columns import Floats, Indices
+from pycimcc._base.compiled import compiled
 
-# A proposal's worth is its chi-square gain less this much per function, as in Akaike's criterion.
-PRICE = 2.0
-# A term has at most one function for this many rows.
-ROWS_PER_FUNCTION = 2.5
-# Keeps a ratio of sums of squares finite where no row falls.
-TINY = 1e-30
+# Rows handled at once, so that temporaries stay in the processor's cache.
+CHUNK = 8192
+# A term with more entries than this is not stored, which bounds the memory.
+STORED_ENTRIES = 40_000_000
 
 
-class Proposal(NamedTuple):
-    """A term that `build` would make, of `size` new functions of `axes`.
+class Term(NamedTuple):
+    """`size` functions, whose values (size, rows) at one of the `chunks` are `at(rows)`."""
 
-    `level` tells terms of one kind on the same axes apart: the intervals of a spline, the sorted
-    position of a jump, the functions per axis of a product.
-    """
-
-    worth: float
     size: int
-    kind: Literal["jump", "spline", "product"]
-    axes: tuple[Axis, ...]
-    level: int
-    build: Callable[[], Term]
+    at: Callable[[slice], Floats]
+
+    def part(self, which: Indices) -> Term:
+        """Some of the functions."""
+        return Term(len(which), lambda rows: self.at(rows).take(which, 0))
 
 
-def exceeds(gain: Floats, freedom: Floats, rate: float | Floats) -> np.ndarray:
-    """Whether a chi-square `gain` is significant at `rate`, by the Wilson-Hilferty cube."""
-    c = 2 / (9 * freedom)
-    return np.asarray(gain > freedom * (1 - c - ndtri(rate) * np.sqrt(c)) ** 3)
+@lru_cache(maxsize=16)
+def chunks(n: int, size: int = CHUNK) -> tuple[slice, ...]:
+    """Slices that cover n rows."""
+    return tuple(slice(start, min(start + size, n)) for start in range(0, n, size))
+
+
+def joined(terms: Sequence[Term], n: int, factors: Floats | None = None) -> Term:
+    """The functions of all `terms` at n rows, times `factors` (n,), and stored if they fit."""
+    size, makers = sum(term.size for term in terms), [term.at for term in terms]
+
+    def at(rows: slice) -> Floats:
+        if len(makers) == 1 and factors is None:
+            return makers[0](rows)
+        values = np.concatenate([make(rows) for make in makers])
+        if factors is not None:
+            values *= factors[rows]
+        return values
+
+    if size * n > STORED_ENTRIES:
+        return Term(size, at)
+    stored = [at(rows) for rows in chunks(n)]
+    return Term(size, lambda rows: stored[rows.start // CHUNK])
+
+
+def products(term: Term, factors: Indices) -> Term:
+    """Products of the functions of `term`, one for each column of `factors` (2 or 3, size)."""
+    factors = np.ascontiguousarray(factors)
+    return Term(factors.shape[1], lambda rows: _multiply(term.at(rows), factors))
+
+
+CONSTANT = Term(1, lambda rows: np.ones((1, rows.stop - rows.start)))
+
+
+@compiled
+def _multiply(values: Floats, factors: Indices) -> Floats:
+    out = np.ones((factors.shape[1], values.shape[1]))
+    for k in range(len(out)):
+        for j in factors[:, k]:
+            for i in range(values.shape[1]):
+                out[k, i] *= values[j, i]
+    return out
+
+
+@compiled
+def chebyshev(t: Floats, out: Floats, first: int, count: int) -> None:
+    """Write T_1(t), ..., T_count(t), the half-waves cos(j arccos t), to `out` from row `first`."""
+    for i in range(len(t)):
+        out[first, i] = t[i]
+    if count > 1:
+        for i in range(len(t)):
+            out[first + 1, i] = 2 * t[i] * t[i] - 1
+    for j in range(first + 2, first + count):
+        new, last, before = out[j], out[j - 1], out[j - 2]
+        for i in range(len(t)):
+            new[i] = 2 * t[i] * last[i] - before[i]
+
+
+@compiled
+def orthonormaliser(gram: Floats, start: int, stop: int, least: float) -> Floats:
+    """Weights (rank, k) that make the k functions from `start` to `stop` orthonormal in turn.
+
+    One is left out if those before it leave no more than `least` of its square.
+    """
+    k, rank = stop - start, 0
+    weights, along = np.zeros((k, k)), np.empty(k)
+    for j in range(k):
+        own, new = gram[start + j, start:stop], weights[rank]
+        left = own[j]
+        for r in range(rank):
+            total = 0.0
+            for i in range(j):
+                total += weights[r, i] * own[i]
+            along[r] = total
+            left -= total * total
+        if left > least:
+            scale = left**-0.5
+            for r in range(rank):
+                earlier, share = weights[r], along[r] * scale
+                for i in range(j):
+                    new[i] -= share * earlier[i]
+            new[j] = scale
+            rank += 1
+    return weights[:rank]

@@ -6,47 +6,71 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
+from pycimcc._base.columns import Rows
 from pycimcc._input import read_sample
 from pycimcc._mcc.combination import LandauNull, combine
-from pycimcc._mcc.components import Moments, gather
+from pycimcc._mcc.components import Design, Moments, gather
 from pycimcc._mcc.global_window import global_parts
 from pycimcc._mcc.local_windows import local_parts, window_products
+from pycimcc._mcc.normal_scores import NormalMap, Ordered
 from pycimcc._mcc.null_law import log_pvalues
 from pycimcc._mcc.pair import adjust_for_z
 
 
+@pytest.mark.parametrize("option", [None, "freq_weights", "groups"])
 @pytest.mark.parametrize("categorical", [False, True])
-def test_moments_match_a_direct_sum_over_the_rows(categorical):
+def test_moments_match_a_direct_sum_over_the_rows(categorical, option):
     rng = np.random.default_rng(3)
     n = 2500
     z = rng.standard_normal((n, 2))
     x = rng.choice(list("abc"), n) if categorical else z[:, 0] + rng.standard_normal(n)
-    _, x, y, z, _ = adjust_for_z(read_sample(x, rng.standard_normal(n), z))
-    components, moments = gather([*global_parts(x, y), *local_parts(x, y, z)], n)
+    codes = rng.integers(1, 40 if option == "groups" else 4, n)
+    pair = adjust_for_z(
+        read_sample(x, rng.standard_normal(n), z, **{option: codes} if option else {})
+    )
+    x, y, windows, rows = pair.x, pair.y, pair.windows, pair.sample.rows
+    design = Design.of(x, y, rows)._replace(variance=np.ones(1))
+    parts = [*global_parts(x, y, design), *local_parts(x, y, windows, design)]
+    components, moments = gather(parts, rows)
     assert moments.weight.sum() == pytest.approx(1)
-    checked = 0
+    assert len(components) >= 13
     for g, component in enumerate(components):
+        left = window_products(x, y, component.kind)
         if len(component.axes) == 2:
-            continue
-        rows = window_products(x, y, component.kind)
-        if component.axes:
+            left, right = left[[components[:g].count(component)]], [windows.trends.prod(0)]
+        elif component.axes:
             (j,) = component.axes
             first = int(component.waves <= 2)
-            factors = z.waves[j, first : component.waves + 1][:, z.axes[j].cells]
+            right = windows.waves[j, first : component.waves + 1][:, windows.cells[j]]
         else:
-            rows, factors = x.block(component.x), y.block(component.y)
-        p = np.array([row * factor for row in rows for factor in factors])
+            left, right = x.block(component.x), y.block(component.y)
+        p = np.array([a * b for a in left for b in right])
+        if option == "freq_weights":
+            p = p.repeat(codes, 1)
+        if option == "groups":
+            p = p @ (codes[:, None] == np.unique(codes))
         eigenvalues = np.linalg.eigvalsh(p @ p.T)
         expected = [np.sum(p.sum(1) ** 2), *(np.sum(eigenvalues**k) for k in (1, 2, 3))]
-        expected.append(np.sum((p**2).sum(0) ** 2) * (len(p) > 1))
-        np.testing.assert_allclose(np.array(moments)[:5, g], expected, rtol=1e-8)
-        checked += 1
-    assert checked >= 12
+        np.testing.assert_allclose(np.array(moments)[:4, g], expected, rtol=1e-8)
+        if len(p) > 1:
+            assert moments.fourth[g] == pytest.approx(np.sum((p**2).sum(0) ** 2))
+
+
+@given(seed=st.integers(0, 10**6), digits=st.sampled_from([0, 1, 8]))
+def test_normal_scores_of_counted_rows_are_those_of_the_expanded_rows(seed, digits):
+    rng = np.random.default_rng(seed)
+    values, counts = rng.exponential(3, 200).round(digits), rng.integers(1, 9, 200)
+    expanded = values.repeat(counts)
+    counted = NormalMap.of(Ordered.of(values, Rows(200, 1.0 * counts, counted=True)))
+    plain = NormalMap.of(Ordered.of(expanded, Rows(len(expanded))))
+    np.testing.assert_allclose(counted(values), np.interp(values, plain.knots, plain.scores))
+    exact = stats.norm.ppf((stats.rankdata(expanded) - 0.5) / len(expanded))
+    assert np.corrcoef(plain(expanded), exact)[0, 1] > 0.98
 
 
 @pytest.mark.parametrize("square", [0.5, 30.0, 1200.0, 1500.0, 1e5])
 def test_equal_eigenvalues_give_the_chi_square_tail(square):
-    moments = Moments(*np.array([[square], [4], [4], [4], [0], [4], [1], [1]], dtype=float))
+    moments = Moments(*np.array([[square], [4], [4], [4], [0], [4], [4], [1]], dtype=float))
     closed_form = np.log1p(square / 2) - square / 2
     assert log_pvalues(moments, np.ones(1))[0] == pytest.approx(closed_form, rel=1e-6)
 
