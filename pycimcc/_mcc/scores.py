@@ -37,8 +37,8 @@ EXACT_FIT = 1e-12
 MAP_PRICE = 4.0
 # The regression is judged by this many scores. Later ones are paired with the other side's trend.
 SEARCHED, SEARCHED_LEVELS = 2, 3
-# Two shapes join them while Z explains a sum of squares of this many sqrt(n) of one.
-SHAPES_FOLLOW = 2.0
+# Two shapes join them while Z explains of one twice what chance does, and this many sqrt(n).
+SHAPES_FOLLOW = 0.5
 # With more rows, scores are kept in single precision, which halves most of the memory.
 DOUBLE_ROWS = 2_000_000
 
@@ -130,7 +130,7 @@ class NumberScorer:
         scores = _waves(trend, np.empty((self._searched, len(trend))))
         shapes = span.remove_from(scores)[SEARCHED:]
         # Shapes seldom follow Z, but do in censored or mixed data.
-        least = span.rank + SHAPES_FOLLOW * self._rows.total**0.5
+        least = 2 * span.rank + SHAPES_FOLLOW * self._rows.total**0.5
         if len(shapes) and span.explained(shapes).max() < least:
             self._searched, scores = SEARCHED, scores[:SEARCHED]
         return Response(fit.values, fit.residual, scores, even)
