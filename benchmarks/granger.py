@@ -125,5 +125,5 @@ def real(_):
 
 
 if __name__ == "__main__":
-    planned = {level: 300, changing: 200, panels: 200, power: 200, unrelated: 1, real: 1}
+    planned = {level: 200, changing: 200, panels: 200, power: 100, unrelated: 1, real: 1}
     run_tables("granger", __doc__, planned)

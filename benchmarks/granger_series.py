@@ -80,6 +80,11 @@ def monthly(pair, rng):
     return pair + np.resize(rng.normal(size=12), pair.shape[1])
 
 
+def counts(pair, rng):
+    t = np.arange(pair.shape[1])
+    return rng.poisson(np.exp(3 * t / len(t) - 1 + np.sin(2 * np.pi * t / 7) / 2), pair.shape)
+
+
 def stacked(units, equal=True, size=2.0):
     """Units with their own levels, which the two series share."""
 
@@ -172,6 +177,7 @@ CHANGING = {
     "faint season of 12": Case(change=plus(lambda u, t: 0.4 * np.sin(2 * np.pi * t / 12))),
     "monthly levels, n = 120": Case(AR, change=monthly, n=120),
     "season of 52.18 and trend": Case(AR, change=plus(lambda u, t: 4 * u + 2 * np.sin(t / 8.305))),
+    "counts with a trend and a week": Case(change=counts),
     "random walks": Case(linear(1, 1)),
     "AR(3) that drives the cause, 1 lag": Case(long_memory),
     "5 stacked units, no groups": Case(change=stacked(5)),

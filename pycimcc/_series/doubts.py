@@ -18,8 +18,10 @@ from pycimcc._series.timeline import Timeline
 # Dickey and Fuller's n (1 - r) stays below these for 4 in 5 random walks about their mean, and for
 # 99 in 100 about a line.
 WANDERS, WANDERS_ABOUT_LINE = 8, 29.5
-# The older past of the effect is summed up by its means over so many further lags.
-OLDER = 1, 3, 12
+# With G units of T rows the bias is about the root of G / T^3, in standard errors.
+MOST_UNITS = 0.25
+# The older past of the effect is summed over so many further lags, if a unit has rows enough.
+OLDER, ROWS_PER_OLDER_LAG = (1, 3, 12), 10
 # A bias of fewer standard errors than this leaves a level of 5% below 8%.
 HARMLESS = 0.5
 # Only a link with a smaller p-value than this needs explaining, and only such a memory explains.
@@ -64,21 +66,25 @@ def jumping(plan: Plan) -> Iterator[str]:
         )
 
 
-def finding_doubts(plan: Plan, pair: Pair, rows: Indices) -> Iterator[str]:
-    """Biases that could have made a small p-value. `rows` are those of the sample."""
-    effects = ", ".join(repr(column.name) for column in plan.effects)
+def short_units(plan: Plan, rows: Indices) -> Iterator[str]:
+    """What one more lag leaves of Nickell's bias. `rows` are those of the sample."""
+    count = np.count_nonzero(np.bincount(plan.timeline.units[rows]))
+    if plan.reacts and count > MOST_UNITS * (len(rows) / count) ** 3:
+        yield (
+            f"The cause moves with the shocks to the effect, and the {count:,} units have only "
+            f"{len(rows) / count:.2g} usable rows each. Their means then hold too much of the "
+            "future (Nickell's bias), and the p-value may be too small. Use longer series, or a "
+            "dynamic panel model such as Arellano and Bond's."
+        )
+
+
+def too_few_lags(plan: Plan, pair: Pair, rows: Indices) -> Iterator[str]:
     if _owed_to_memory(plan, pair, rows):
+        effects = ", ".join(repr(column.name) for column in plan.effects)
         yield (
             f"Values of {effects} from before lag {plan.depth} still predict it, and explain much "
             "of what the cause seems to add, so the p-value may be too small. Use more lags, or "
             'lags="auto".'
-        )
-    if plan.timeline.n_units > 1 and _owed_to_hindsight(pair, plan.timeline.units[rows]):
-        yield (
-            f"The cause moves with earlier shocks to {effects}, and those are part of each unit's "
-            "mean. In units this short that makes much of the finding (Nickell's bias), so the "
-            "p-value may be too small. Use longer series, or a dynamic panel model such as "
-            "Arellano and Bond's."
         )
 
 
@@ -93,41 +99,32 @@ def _owed_to_memory(plan: Plan, pair: Pair, rows: Indices) -> bool:
         if not (len(a) and len(b)):
             continue
         recent = np.vstack([form(given[:, rows - lag]) for lag in range(1, lags + 1)])
-        older = _older_means(centred(form(own), timeline.units), timeline, lags)[:, rows]
+        older = _older_sums(centred(form(own), timeline.units), timeline, lags)[:, rows]
         older = without(adjusted(older), orthonormal(adjusted(recent)))
         cause = orthonormal(a)
-        memory = _chi_square(orthonormal(without(older, cause)), without(b, cause))
+        unexplained = orthonormal(without(older, cause))
+        memory = _chi_square(unexplained, without(b, cause), 1 + timeline.shortness)
         bias = (a - without(a, orthonormal(older))) @ b.T
         if memory < MEMORY_PVALUE and _accounts_for(bias, a, b):
             return True
     return False
 
 
-def _older_means(values: Floats, timeline: Timeline, lags: int) -> Floats:
-    """Sums (3 k, n) of centred `values` (k, n) before the last `lags`. Missing ones count as 0."""
+def _older_sums(values: Floats, timeline: Timeline, lags: int) -> Floats:
+    """Sums (j, n) of centred `values` (k, n) before the last `lags`. Missing ones count as 0."""
     total, sums = np.zeros(values.shape), []
-    for further in range(1, OLDER[-1] + 1):
+    longest = min(OLDER[-1], max(timeline.n // timeline.n_units // ROWS_PER_OLDER_LAG, 1))
+    for further in range(1, longest + 1):
         total = total + np.nan_to_num(timeline.lag(values, lags + further))
         if further in OLDER:
             sums.append(total)
     return np.vstack(sums)
 
 
-def _owed_to_hindsight(pair: Pair, units: Indices) -> bool:
-    """Whether removing the units' means, which hold the future too, accounts for the link.
-
-    The bias is minus the sum of all products of the cause with earlier shocks to the effect, over
-    the unit's length. Products with later shocks have mean zero, and cancel what centring adds.
-    """
-    a, b = (centred(fit.block("trend"), units) for fit in (pair.x, pair.y))
-    earlier_less_later = 2 * b.cumsum(1) - b  # Each unit sums to zero, so the sum starts afresh.
-    return _accounts_for(-(a / np.bincount(units)[units]) @ earlier_less_later.T, a, b)
-
-
-def _chi_square(a: Floats, b: Floats) -> float:
+def _chi_square(a: Floats, b: Floats, inflation: float = 1) -> float:
     """The p-value of the sums of products of `a` (j, m), which is orthogonal, and `b` (k, m)."""
     squares = (a @ b.T) ** 2 / (a**2 @ (b**2).T + 1e-300)
-    return float(chdtrc(squares.size, squares.sum())) if squares.size else 1.0
+    return float(chdtrc(squares.size, squares.sum() / inflation)) if squares.size else 1.0
 
 
 def _accounts_for(bias: Floats, a: Floats, b: Floats) -> bool:

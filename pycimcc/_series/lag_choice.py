@@ -43,8 +43,7 @@ def choose_lags(
     adjusted = Adjuster(timeline, context, rows)
     levels = np.array([adjusted(series[:, rows - lag]) for lag in range(most + 1)])
     present = levels[0, : len(own)]
-    # Taking out the means of G units of length T gives each lag a false chi-square of G / T.
-    price = 2 * (1 + timeline.n_units**2 / len(rows))
+    price = 2 * (1 + timeline.shortness)
     lags = 1 + int(np.argmin(_akaike(present, levels[1:, : len(own)], price)))
     features = np.concatenate([levels, [adjusted(np.abs(each)) for each in levels]], axis=1)
     while lags < most and (further := _clear_lag(present, features[1:], lags, adjusted)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,8 +27,7 @@ ROWS_PER_CATEGORY = 5
 MOST_SEASON_CATEGORIES = 31
 # Units and dates are both categories if there are at most so many of one of them.
 MOST_CROSSED = 100
-# Nickell's bias is about the root of the units' number over their length, in standard errors.
-# Up to this ratio it is harmless.
+# Up to this `Timeline.shortness`, Nickell's bias is harmless.
 SHORT_UNITS = 0.1
 
 
@@ -70,7 +70,8 @@ class Plan:
 
     Z reaches `depth` steps back. A smooth of a persistent cause, or its mean in a short unit, holds
     its future, and with that the shocks that are to be predicted. One more lag of both series in Z
-    leaves only the news in the cause, which has no such memory.
+    leaves only the news in the cause, which has no such memory. `reacts` is whether the cause moves
+    with those shocks, in short units.
     """
 
     timeline: Timeline
@@ -80,6 +81,7 @@ class Plan:
     weights: Column | None
     lags: int
     depth: int
+    reacts: bool
     context: list[Column]
     clusters: Column | None
     notes: list[str]
@@ -133,23 +135,28 @@ class Planner:
         lags = options.lags or choose_lags(effect, cause + other, timeline, context)
         weights = self.weights and timeline.arrange(self.weights)
         tuning = {"lags": lags, "trend": trend, "season": periods}
-        depth = lags + (trend or any(map(_is_clock, other)) or self._has_hindsight(causes, effects))
+        hindsight = self._has_hindsight(causes, effects)
         return Plan(
-            timeline, cause, effect, other, weights, lags, depth, context, clusters, notes, tuning
+            timeline=timeline,
+            causes=cause,
+            effects=effect,
+            others=other,
+            weights=weights,
+            lags=lags,
+            depth=lags + (trend or hindsight or any(map(_is_clock, other))),
+            reacts=hindsight,
+            context=context,
+            clusters=clusters,
+            notes=notes,
+            tuning=tuning,
         )
 
     def _has_hindsight(self, causes: Sequence[Column], effects: Sequence[Column]) -> bool:
         """Whether the units' means of the cause carry later shocks to the effect."""
-        units, n = self.timeline.n_units, self.timeline.n
-        return (
-            units > 1
-            and units**2 > SHORT_UNITS * n
-            and any(
-                reacts(self._examine(cause), self._examine(effect), self.timeline)
-                for cause in causes
-                for effect in effects
-            )
-        )
+        timeline = self.timeline
+        is_short = timeline.n_units > 1 and timeline.shortness > SHORT_UNITS
+        pairs = product(map(self._examine, causes), map(self._examine, effects))
+        return is_short and any(reacts(cause, effect, timeline) for cause, effect in pairs)
 
     def _examine(self, column: Column) -> Habits:
         if column not in self._habits:

@@ -78,9 +78,8 @@ def granger_test(
     Warns
     -----
     ReliabilityWarning
-        If a series wanders like a random walk, if the dates are uneven, or if a small p-value
-        may come from too few lags or from units that are too short. Also if the level jumps
-        again and again, as when units are stacked without `groups`.
+        If a series wanders like a random walk, if its level jumps as when units are stacked, if
+        the dates are uneven, if units are too short, or if too few lags explain a small p-value.
 
     See Also
     --------

@@ -16,7 +16,7 @@ from pycimcc._many.cache import WorkCache
 from pycimcc._mcc.pair import adjust_for_z
 from pycimcc._mcc.run import EXAMINED_PVALUE, MIN_ROWS, run_mcc
 from pycimcc._results.result import CITestResult
-from pycimcc._series.doubts import finding_doubts, jumping, wandering
+from pycimcc._series.doubts import jumping, short_units, too_few_lags, wandering
 from pycimcc._series.linear import centred
 from pycimcc._series.plan import Plan
 from pycimcc._series.timeline import Timeline
@@ -30,7 +30,7 @@ def run_plan(plan: Plan, missing: str, cache_bytes: int) -> CITestResult:
     """The test of `plan`. It issues no warnings: read the diagnostics."""
     timeline, cache = plan.timeline, WorkCache(cache_bytes)
     sample, rows = _lagged_sample(plan, missing)
-    doubts = [*timeline.doubts]
+    doubts = [*timeline.doubts, *short_units(plan, rows)]
     for column in (*plan.causes, *plan.effects):
         doubts += wandering(column, timeline)
     with silenced():
@@ -43,7 +43,7 @@ def run_plan(plan: Plan, missing: str, cache_bytes: int) -> CITestResult:
     if timeline.n_units == 1 and (is_small or plan.context):
         doubts += jumping(plan)
     if is_small and not isinstance(pair := adjust_for_z(sample, cache), str):
-        doubts += finding_doubts(plan, pair, rows)
+        doubts += too_few_lags(plan, pair, rows)
     tuning = diagnostics.tuning | plan.tuning
     return replace(result, diagnostics=replace(diagnostics, doubts=tuple(doubts), tuning=tuning))
 

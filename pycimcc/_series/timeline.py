@@ -42,6 +42,13 @@ class Timeline:
     def n_units(self) -> int:
         return int(self.units[-1]) + 1
 
+    @property
+    def shortness(self) -> float:
+        """The units' number over their length: about the false chi-square of a lag once their
+        means are taken out (Nickell's bias).
+        """
+        return self.n_units**2 / self.n
+
     @cached_property
     def span(self) -> int:
         """The number of steps from the first date to the last, both included."""

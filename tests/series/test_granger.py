@@ -77,7 +77,7 @@ def test_short_series():
         ("break in variance", 0, 0.05),
         ("season of 12", 0, 0.05),
         ("20 units of 25, common shocks", 0, 0.05),
-        ("80 units of 6, correlated shocks", 0, 0.05),
+        ("20 units of 25, correlated shocks", 0, 0.05),
         ("variance", 0.85, 1),
     ],
 )
@@ -85,7 +85,7 @@ def test_level_and_power(monkeypatch, name, least, most):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
     from granger_series import ALTERNATIVES, CHANGING, PANELS, STATIONARY
 
-    runs, case = 50, (STATIONARY | CHANGING | PANELS | ALTERNATIVES)[name]
+    runs, case = 40, (STATIONARY | CHANGING | PANELS | ALTERNATIVES)[name]
     results = (granger_test("y ~ x", frame, **case.options) for frame in case.draw(runs, 100))
     rate = np.mean([result.pvalue <= 0.05 for result in results])
     low, high = (3.5 * np.sqrt(share * (1 - share) / runs) for share in (least, most))

@@ -118,3 +118,19 @@ def test_weights_belong_to_panels():
 def test_units_that_are_too_short_are_refused():
     with pytest.raises(InputError, match="too short"):
         granger_test(*noise(11), groups=T // 2)
+
+
+def test_many_short_units_are_warned_of_only_if_the_cause_moves_with_the_shocks():
+    x, y = noise(12)
+    assert not granger_test(x, y, groups=T // 8).diagnostics.doubts
+    with pytest.warns(ReliabilityWarning, match="Nickell"):
+        granger_test(x + y, y, groups=T // 6)
+
+
+def test_more_units_than_categories_allow_are_held_fixed_by_their_summaries():
+    rng = np.random.default_rng(13)
+    x, y = (rng.standard_normal((2, 1100, 5)) + 2 * rng.standard_normal((1100, 1))).reshape(2, -1)
+    units = np.arange(len(x)) // 5
+    result = granger_test(x, y, groups=units)
+    assert (result.pvalue > 1e-3, result.diagnostics.n_groups) == (True, 1100)
+    assert granger_test(x, y + 0.2 * np.roll(x, 1), groups=units).pvalue < 1e-6
