@@ -10,6 +10,8 @@ from tabulating import rate, run_tables
 
 from pycimcc import mcc_test
 
+LONG = 500_000
+
 
 def linked(e, f, rho):
     return rho * e + np.sqrt(1 - rho**2) * f
@@ -29,7 +31,7 @@ def correlated(rho, columns=1):
 
 def responding(respond, density):
     """Y = Z + respond(e, f) for X = Z + e. The truth is the second singular value of the joint
-    law on a fine grid, where `density(y, e)` is that of the response.
+    law on a fine grid with |e| <= 5, where `density(y, e)` is that of the response.
     """
 
     def draw(rng, n):
@@ -123,8 +125,14 @@ def gaussian(runs):
 
 
 def coverage(runs):
-    for name, (_, draw, truth) in CASES.items():
-        row = {"dependence": name, "truth": f"{truth:.3f}"}
+    """The coverage and, in brackets, the mean effect size.
+
+    The scores do not span the best f and g of a curved relation. There the target is the effect
+    size of a very long sample, and elsewhere it is the true value.
+    """
+    for name, (kind, draw, true) in CASES.items():
+        truth = results(draw, LONG, 1)[0].effect_size if kind in ("spread", "other") else true
+        row = {"dependence": name, "true": f"{true:.3f}", "target": f"{truth:.3f}"}
         for n in 100, 500, 3000:
             found = results(draw, n, runs)
             mean = np.mean([result.effect_size for result in found])

@@ -10,7 +10,8 @@
 # think he stands? We chose this question because it shows the effect.
 
 # %%
-import matplotlib.pyplot as plt
+import textwrap
+
 import statsmodels.formula.api as smf
 from statsmodels.datasets import anes96
 
@@ -25,7 +26,8 @@ partial = t / (t**2 + fit.df_resid) ** 0.5
 print(f"partial correlation {partial:.2f}, p = {fit.pvalues['DoleLR']:.1g}")
 
 result = pycimcc.mcc_test("vote ~ DoleLR | selfLR", data=people)
-print(f"mcc_test: effect size {result.effect_size:.2f}, p = {result.pvalue:.1g}")
+print(f"mcc_test: p = {result.pvalue:.1g}")
+print(textwrap.fill(result.conclusion, 90))
 
 # %% [markdown]
 # With this many people the partial correlation is significant, but it is close to nothing, and it
@@ -34,32 +36,19 @@ print(f"mcc_test: effect size {result.effect_size:.2f}, p = {result.pvalue:.1g}"
 
 # %%
 local = result.local.query("along == 'selfLR'").set_index("at")
-correlation = people.groupby("selfLR")["vote"].corr(people["DoleLR"])
-print(local[["n_eff", "rho", "lower", "upper"]].assign(correlation=correlation).round(2))
+plain = people.groupby("selfLR")["vote"].corr(people["DoleLR"])
+print(local[["n_eff", "correlation", "rho", "lower", "upper"]].assign(plain=plain).round(2))
 
 # %% [markdown]
-# rho has no sign, so we put the plain correlation beside it. It is negative on the left and
-# positive on the right. In the middle it is near 0 but rho is not, because there the relation is
-# an arch: people vote for Dole if he seems neither too far left nor too far right.
+# The signed `correlation` is negative on the left and positive on the right, as is the plain one
+# within each group. In the middle it is near 0 but rho is not, because there the relation is an
+# arch: people vote for Dole if he seems neither too far left nor too far right.
 
 # %%
-figure, (votes, along) = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
-for views, low, high, colour in ("on the left", 1, 3, "C0"), ("on the right", 5, 7, "C3"):
-    group = people[people["selfLR"].between(low, high)]
-    shares = group.groupby("DoleLR")["vote"].agg(["mean", "size"]).query("size >= 5")
-    votes.plot(shares["mean"], "o-", color=colour, label=f"voters {views}")
-votes.set(xlabel="where they place Dole, left to right", ylabel="share voting for Dole")
-votes.legend(frameon=False)
-
-along.fill_between(local.index, local["lower"], local["upper"], color="C2", alpha=0.2, lw=0)
-along.plot(local["rho"], "o-", color="C2", label="rho, with its 95% band")
-along.plot(correlation, "s:", color="0.3", label="correlation")
-along.axhline(partial, color="C1", label="partial correlation")
-along.set(xlabel="the voter's own place, left to right", ylabel="vote and Dole's place")
-along.legend(frameon=False, loc="lower right")
+result.plot()
 
 # %% [markdown]
-# ![Votes by Dole's place, and rho along the voter's own](figures/sign-change-1.png)
+# ![Votes against Dole's place in two groups, and along the voter's own](figures/sign-change-1.png)
 #
 # People favour a candidate whom they place near themselves, or place the one whom they favour near
 # themselves: the data cannot say which. The outer groups are small, and on the left very few vote

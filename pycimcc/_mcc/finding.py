@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ from pycimcc._mcc.views import MARGINAL, SHAPE, SPREAD, TREND, View, Views
 LEVEL = 0.05
 # The last block of scores that each block of a component needs.
 BLOCKS = {"trend": TREND, "spread": SPREAD, "curved": SHAPE, "shape": SHAPE, "marginal": MARGINAL}
+
+Ranked = list[tuple[float, View]]
 
 
 class Estimate(NamedTuple):
@@ -115,51 +118,58 @@ class Finding:
         strength = np.log(np.maximum(evidence.moments.weight, 1e-300)) - evidence.log_pvalues
         found = np.flatnonzero(strength > -math.log(LEVEL))
         components = [evidence.components[g] for g in found[np.argsort(-strength[found])].tolist()]
-        views = list(filter(self._fits, self._opened(components)))
-        views += filter(self._fits, self._joined(views))
-        if not views or evidence.log_pvalues[0] < math.log(LEVEL):
-            views.append(self._trend)
+        curved, trends = self._rank(self._curved(components)), self._rank(self._trends(components))
+        ranked = [*curved, *trends, *self._rank(self._curved_along(components, curved, trends))]
+        if not ranked or evidence.log_pvalues[0] < math.log(LEVEL):
+            ranked.append((self._seeming_merit(self._trend), self._trend))
         best, highest = None, -math.inf
-        for view in sorted(views, key=self._seeming_merit, reverse=True):
-            if self._seeming_merit(view) > highest:
+        for seeming, view in sorted(ranked, key=itemgetter(0), reverse=True):
+            if seeming > highest:
                 estimate = self._evaluate(view)
                 if (merit := self._merit(view, estimate.rho, estimate.error**2)) > highest:
                     best, highest = estimate, merit
         assert best is not None
         return best
 
-    def _opened(self, components: list[Component]) -> Iterator[View]:
-        """The richer views that these components, the strongest first, call for."""
-        views = self.views
-        overall = {(BLOCKS[c.x], BLOCKS[c.y]) for c in components if not c.axes}
-        overall.discard((TREND, TREND))
-        overall |= {(max(a, k), max(b, k)) for a, b in overall for k in (SPREAD, SHAPE)}
-        distinct = {views.counts(blocks): blocks for blocks in sorted(overall, reverse=True)}
-        distinct.pop(views.counts((TREND, TREND)), None)
-        if distinct:
-            views.whitened(*map(max, zip(*distinct, strict=True)))
-            yield from map(views.overall, distinct.values())
-        # Of the components with the same scores and as many axes, the strongest stands for all.
-        local = {(c.kind, len(c.axes)): c.axes for c in reversed(components) if c.axes}
-        if self._trend.df == 1 and ("trend", 1) in local:
-            del local["trend", 1]
-            yield from views.trends_along(list(range(len(self.sample.z))))
-        for (kind, _), axes in local.items():
-            yield from views.along(axes, TREND if kind == "trend" else SPREAD)
+    def _rank(self, views: Iterable[View]) -> Ranked:
+        """The views that the rows allow, with their seeming merits, the best first."""
+        ranked = [(self._seeming_merit(view), view) for view in views if self._fits(view)]
+        return sorted(ranked, key=itemgetter(0), reverse=True)
 
-    def _joined(self, views: list[View]) -> Iterable[View]:
-        """Curved views along Z, if a curved view and a trend along Z both improve on the trend."""
-        plain = self._seeming_merit(self._trend)
-        better = [view for view in views if self._seeming_merit(view) > plain]
-        local = [view for view in better if view.axes]
-        if not local or any(view.blocks[0] != TREND for view in local):
+    def _curved(self, components: list[Component]) -> Iterable[View]:
+        """In all rows: the scores of the strongest curved component, and two larger sets."""
+        views = self.views
+        needed = [
+            (BLOCKS[c.x], BLOCKS[c.y]) for c in components if not c.axes and c.kind != "trend"
+        ]
+        if not needed:
             return ()
-        # A trend along Z by itself gives the spreads a correlation of its square.
-        trend, variance = max(local, key=self._seeming_merit), 1 / self.sandwich.free
-        curved = (view for view in better if not view.axes)
-        if any(self._merit(view, max(view.rho - trend.rho**2, 0), variance) > 0 for view in curved):
-            return self.views.along(trend.axes, SPREAD)
-        return ()
+        (a, b), (most_x, most_y) = needed[0], map(max, (SHAPE, SHAPE), *needed)
+        nested = (most_x, most_y), (max(a, SPREAD), max(b, SPREAD)), (a, b)
+        return map(views.overall, {views.counts(blocks): blocks for blocks in nested}.values())
+
+    def _trends(self, components: list[Component]) -> Iterator[View]:
+        """Trends along the strongest component's axis, and over the strongest pair of axes."""
+        local = {len(c.axes): c.axes for c in reversed(components) if c.axes and c.kind == "trend"}
+        for axes in local.values():
+            if self._trend.df == len(axes) == 1:
+                yield from self.views.trends_along(list(range(len(self.sample.z))))
+            else:
+                yield from self.views.along(axes, TREND)
+
+    def _curved_along(
+        self, components: list[Component], curved: Ranked, trends: Ranked
+    ) -> Iterable[View]:
+        """Curved views along Z. A trend that changes along Z by itself gives the spreads a
+        correlation of its square, so beside it a curved view must show more than that.
+        """
+        if trends and trends[0][0] > self._seeming_merit(self._trend):
+            trend, variance = trends[0][1], 1 / self.sandwich.free
+            beyond = (self._merit(v, max(v.rho - trend.rho**2, 0), variance) for _, v in curved)
+            axes = trend.axes if max(beyond, default=0) > 0 else ()
+        else:
+            axes = next((c.axes for c in components if c.axes and c.kind != "trend"), ())
+        return self.views.along(axes, SPREAD) if axes else ()
 
     def _rivals(self) -> Iterator[View]:
         """Views that may hold more than the chosen one: the best curved one, the best along Z,
