@@ -54,6 +54,7 @@ class Finding:
         self.views = Views(pair, self.sample.rows)
         rank = max(pair.x.span.rank, pair.y.span.rank)
         self.sandwich = Sandwich(self.sample.rows, rank, serial=serial)
+        self._leverage = rank / self.sample.rows.effective
         self.pvalue = float(LandauNull().sf(evidence.statistic)) if evidence else 0.0
         self._trend = self.views.overall((TREND, TREND))
         self._estimate = estimate = (
@@ -88,6 +89,7 @@ class Finding:
                 float(size.fitted_degrees((e.fisher / e.error) ** 2, e.view.df, e.view.null_df))
                 for e in estimates
             ],
+            "kept": list(map(self._kept, estimates)),
         }
         return {
             "upper": upper,
@@ -110,6 +112,16 @@ class Finding:
             rho *= float(np.mean(view.spectrum[:m] ** 2) ** 0.5 / view.spectrum[0])
         df = min(m * view.null_df, windows * p * q)
         return math.atanh(min(rho, size.LARGEST_RHO)), error / m**0.5, float(df)
+
+    def _kept(self, estimate: Estimate) -> float:
+        """The share of a view's size that survives the errors of the regressions on Z.
+
+        They are the same projection of X and of Y, and cancel in the plain trend. What a view adds
+        to that is blurred by them, the more the faster its f and g turn.
+        """
+        view, rho, _ = estimate
+        beyond = max(1 - (self._trend.rho / rho) ** 2, 0.0) if rho else 0.0
+        return math.exp(-self._leverage * beyond * self.views.roughness(view))
 
     def _choose(self, evidence: Evidence) -> Estimate:
         """The view of the highest merit. Its true error can only lower the merit that it seems

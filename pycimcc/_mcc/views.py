@@ -22,6 +22,8 @@ from pycimcc._mcc.windows import CELLS
 
 # A view takes the blocks of scores of each side up to one of these.
 TREND, SPREAD, SHAPE, MARGINAL = range(4)
+# The mean squared slope of a score in each block. Marginal scores are not those of a residual.
+SQUARED_SLOPES = np.array([1.0, 2.0, 10.0, 1.0])
 # Along an ordered column a correlation is fitted by this many half-waves, or in each cell.
 RESOLUTIONS = (2, 4, 9)
 # Over a pair of columns there are this many cells a side.
@@ -151,6 +153,15 @@ class Views:
         """f and g (n,) of a view."""
         cells = self.cells(view.axes) if view.left.ndim > 1 else None
         return _combine(view.left, self.x, cells), _combine(view.right, self.y, cells)
+
+    def roughness(self, view: View) -> float:
+        """About the mean squared slope of a view's f and g, against the standardised residuals."""
+        total = 0.0
+        for weights, ends in zip((view.left, view.right), self._ends, strict=True):
+            squares = np.square(weights).reshape(-1, weights.shape[-1]).sum(0)
+            slopes = SQUARED_SLOPES[np.searchsorted(ends, np.arange(len(squares)), "right")]
+            total += float(squares @ slopes / squares.sum()) / 2
+        return total
 
     def evaluate(self, view: View) -> tuple[float, Floats]:
         """The root mean square correlation of a view, and each row's influence (n,) on it."""

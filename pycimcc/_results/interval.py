@@ -22,7 +22,8 @@ def effect_limits(interval: Mapping[str, Any], alpha: float) -> tuple[float, flo
     """The limits for an effect size, from the `interval` of the stored format.
 
     The lower one is 0 unless the test rejects. The upper one is the largest among several
-    estimates, since a form of dependence that was not chosen may be the true one.
+    estimates, since a form of dependence that was not chosen may be the true one. Each is
+    divided by the share of its size that is `kept` through the regressions on Z.
     """
     factor = widening(interval["freedom"], alpha)
 
@@ -31,7 +32,8 @@ def effect_limits(interval: Mapping[str, Any], alpha: float) -> tuple[float, flo
         return limit(fisher, error * factor, df, alpha)
 
     lower = 0.0 if interval["pvalue"] > alpha else limits(lower_limit, interval["lower"])[0]
-    return float(lower), float(limits(upper_limit, interval["upper"]).max())
+    upper = limits(upper_limit, interval["upper"]) / interval["upper"]["kept"]
+    return float(lower), min(float(upper.max()), 1.0)
 
 
 def widening(freedom: Any, alpha: float) -> Any:

@@ -38,10 +38,11 @@ effect_limits <- function(result, alpha) {
   limit <- function(of, below, least) {
     error <- widening * of$error
     shift <- mapply(noncentral_root, (of$fisher / error)^2, of$df, below)
-    max(tanh(error * pmax(shift, least)))
+    tanh(error * pmax(shift, least))
   }
   lower <- if (interval$pvalue > alpha) 0 else limit(interval$lower, 1 - alpha / 2, 0)
-  c(min(lower, effect_of(result)), max(limit(interval$upper, alpha / 2, normal), effect_of(result)))
+  upper <- pmin(limit(interval$upper, alpha / 2, normal) / interval$upper$kept, 1)
+  c(min(lower, effect_of(result)), max(upper, effect_of(result)))
 }
 
 # Beyond this square, the root of a noncentral chi-square is normal to four digits.
