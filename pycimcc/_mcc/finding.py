@@ -55,7 +55,7 @@ class Finding:
         rank = max(pair.x.span.rank, pair.y.span.rank)
         self.sandwich = Sandwich(self.sample.rows, rank, serial=serial)
         self._leverage = rank / self.sample.rows.effective
-        self.pvalue = float(LandauNull().sf(evidence.statistic)) if evidence else 0.0
+        self.pvalue = float(LandauNull().sf(evidence.statistic)) if evidence else 1.0
         self._trend = self.views.overall((TREND, TREND))
         self._estimate = estimate = (
             self._choose(evidence) if evidence else self._evaluate(self._trend)
@@ -189,8 +189,12 @@ class Finding:
         """
         views, own, axes = self.views, self.view, list(range(len(self.sample.z)))
         a, b = own.blocks
-        curved = [views.overall((max(a, k), max(b, k))) for k in (SHAPE, SPREAD)]
-        families: list[Iterable[View]] = [curved[:1] if max(a, b) > TREND else curved]
+        curved = [(max(a, SHAPE), max(b, SHAPE))]
+        if a == b == TREND:
+            curved += [(SHAPE, TREND), (TREND, SHAPE), (SPREAD, SPREAD)]
+        elif not self._fits(views.overall(curved[0])):
+            curved = [(max(a, SPREAD), max(b, SPREAD))]
+        families: list[Iterable[View]] = [map(views.overall, curved)]
         if self._trend.df == 1 and axes:
             families.append(views.trends_along(axes))
         elif not own.axes:
@@ -218,7 +222,7 @@ class Finding:
 
     def _evaluate(self, view: View) -> Estimate:
         rho, influence = self.views.evaluate(view)
-        return Estimate(view, rho, self.sandwich.fisher_error(rho, influence))
+        return Estimate(view, rho, self.sandwich.fisher_error(rho, influence, view.df))
 
     def _merit(self, view: View, rho: float, variance: float) -> float:
         rivals = math.comb(len(self.sample.z), len(view.axes))

@@ -41,6 +41,8 @@ def _relation(finding: Finding) -> str:
     if signed:
         return f"the relation changes sign: {words.trends(signed)}"
     sign = peak.sign if view.left.ndim == 1 else _sign_in(finding, regions, peak)
+    if not regions.holds_elsewhere(peak, sign):
+        return f"{words.trend(sign)} for {peak.label}, and not clearly elsewhere"
     return f"{words.trend(sign)}, most strongly for {peak.label}"
 
 

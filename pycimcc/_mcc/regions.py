@@ -105,6 +105,16 @@ class Regions:
             for s in labels
         ]
 
+    def holds_elsewhere(self, region: Region, sign: int) -> bool:
+        """Whether the trend clearly has this `sign` outside the region too. Several scores a side
+        have no sign, and then it is taken to hold.
+        """
+        views, rest = self._finding.views, np.flatnonzero(self._used & ~region.cells).tolist()
+        if self._finding.signed_view is None or not rest:
+            return True
+        products = np.multiply(views.x[0], views.y[0], dtype=np.float64)
+        return bool(sign * self._standard_score(products, rest) > -special.ndtri(SIGN_LEVEL))
+
     def split(self) -> list[Region]:
         """The regions that a picture of the relation shows apart. They hold every row."""
         position = np.arange(len(self._used))

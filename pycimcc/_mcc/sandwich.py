@@ -42,7 +42,11 @@ class Sandwich:
             total = sums @ sums
         return float(total) * self._inflation / rows.total**2
 
-    def fisher_error(self, rho: float, influence: Floats) -> float:
-        """The standard error of atanh(rho): the sandwich, but no less than for normal data."""
+    def fisher_error(self, rho: float, influence: Floats, df: int) -> float:
+        """The standard error of atanh(rho): the sandwich, but no less than for normal data.
+
+        Each of the `df` numbers that were fitted, past the first, uses up a row.
+        """
         slope = 1 - min(rho, LARGEST_RHO) ** 2
-        return float(max(self.variance(influence) / slope**2, 1 / self.free) ** 0.5)
+        variance = max(self.variance(influence) / slope**2, 1 / self.free)
+        return float(variance * self.free / max(self.free - df + 1, FEWEST_FREE)) ** 0.5

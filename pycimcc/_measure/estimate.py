@@ -177,7 +177,7 @@ def _adjusted(sample: Sample, sets: list[Windows], level: float) -> _Estimate:
     overall = {
         "effect_size": finding.effect,
         "correlation": finding.correlation,
-        "_interval": finding.interval(),
+        "_interval": finding.interval() if testable else None,
         "_pattern": state_pattern(finding),
         "_relation": tabulate_relation(finding),
     }

@@ -41,4 +41,4 @@ def conclude_nothing(x: Sequence[str], y: Sequence[str], z: Sequence[str], *, up
 
 def _decimals(width: float) -> int:
     """Two, or as many more as an interval this narrow needs."""
-    return min(max(2, -math.floor(math.log10(width / 2))), 6) if width > 0 else 2
+    return min(max(2, -math.floor(math.log10(width / 2))), 6) if width > 1e-6 else 2

@@ -117,8 +117,9 @@ def test_a_change_of_sign_is_stated_with_its_place():
 
 def test_dependence_in_one_region_is_no_change_of_sign():
     results = [run(frame(seed, 1500, linked(lambda z: 0.6 * (z > 0.5)))) for seed in range(15)]
-    right = ["y rises as x rises, most strongly for z from" in r.conclusion for r in results]
+    right = [r.conclusion.startswith("Given z, y rises as x rises") for r in results]
     assert sum(right) >= 13  # A false change of sign has a chance of about 0.03.
+    assert sum("not clearly elsewhere" in r.conclusion for r in results) >= 10
 
 
 def test_the_change_of_sign_among_voters_is_a_trend():
