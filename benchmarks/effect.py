@@ -10,7 +10,7 @@ from tabulating import rate, run_tables
 
 from pycimcc import mcc_test
 
-LONG = 500_000
+LONG = 300_000
 
 
 def linked(e, f, rho):
@@ -133,7 +133,7 @@ def coverage(runs):
     for name, (kind, draw, true) in CASES.items():
         truth = results(draw, LONG, 1)[0].effect_size if kind in ("spread", "other") else true
         row = {"dependence": name, "true": f"{true:.3f}", "target": f"{truth:.3f}"}
-        for n in 100, 500, 3000:
+        for n in 100, 500, 2000:
             found = results(draw, n, runs)
             mean = np.mean([result.effect_size for result in found])
             row[f"n = {n}"] = f"{covered(found, truth)[0].mean():.3f} ({mean:.2f})"
@@ -181,4 +181,4 @@ def kind(runs):
 
 
 if __name__ == "__main__":
-    run_tables("effect", __doc__, {gaussian: 300, coverage: 300, designs: 300, kind: 50})
+    run_tables("effect", __doc__, {gaussian: 200, coverage: 200, designs: 200, kind: 30})

@@ -40,9 +40,9 @@ plain = people.groupby("selfLR")["vote"].corr(people["DoleLR"])
 print(local[["n_eff", "correlation", "rho", "lower", "upper"]].assign(plain=plain).round(2))
 
 # %% [markdown]
-# The signed `correlation` is negative on the left and positive on the right, as is the plain one
-# within each group. In the middle it is near 0 but rho is not, because there the relation is an
-# arch: people vote for Dole if he seems neither too far left nor too far right.
+# The signed `correlation`, which is that of normal scores, is negative on the left and positive on
+# the right, like the plain one. In the middle both are near 0 but rho is not, because there the
+# relation is an arch: people vote for Dole if he seems neither too far left nor too far right.
 
 # %%
 result.plot()

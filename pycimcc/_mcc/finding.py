@@ -149,15 +149,24 @@ class Finding:
         return sorted(ranked, key=itemgetter(0), reverse=True)
 
     def _curved(self, components: list[Component]) -> Iterable[View]:
-        """In all rows: the scores of the strongest curved component, and two larger sets."""
+        """In all rows: the scores of the strongest curved component, and two larger sets.
+
+        Only one side may have marginal scores. With them on both, f and g could single out one
+        region of Z, and reach the largest rho(z) in place of its root mean square.
+        """
         views = self.views
         needed = [
             (BLOCKS[c.x], BLOCKS[c.y]) for c in components if not c.axes and c.kind != "trend"
         ]
         if not needed:
             return ()
-        (a, b), (most_x, most_y) = needed[0], map(max, (SHAPE, SHAPE), *needed)
-        nested = (most_x, most_y), (max(a, SPREAD), max(b, SPREAD)), (a, b)
+        a, b = needed[0]
+        most = next((blocks for blocks in needed if MARGINAL in blocks), (a, b))
+        nested = (
+            (max(most[0], SHAPE), max(most[1], SHAPE)),
+            (max(a, SPREAD), max(b, SPREAD)),
+            (a, b),
+        )
         return map(views.overall, {views.counts(blocks): blocks for blocks in nested}.values())
 
     def _trends(self, components: list[Component]) -> Iterator[View]:
@@ -189,12 +198,10 @@ class Finding:
         """
         views, own, axes = self.views, self.view, list(range(len(self.sample.z)))
         a, b = own.blocks
-        curved = [(max(a, SHAPE), max(b, SHAPE))]
-        if a == b == TREND:
-            curved += [(SHAPE, TREND), (TREND, SHAPE), (SPREAD, SPREAD)]
-        elif not self._fits(views.overall(curved[0])):
-            curved = [(max(a, SPREAD), max(b, SPREAD))]
-        families: list[Iterable[View]] = [map(views.overall, curved)]
+        curved = [views.overall((max(a, k), max(b, k))) for k in (SHAPE, SPREAD)]
+        families: list[Iterable[View]] = [curved]
+        if max(a, b) > TREND:
+            families.append(curved[:1])
         if self._trend.df == 1 and axes:
             families.append(views.trends_along(axes))
         elif not own.axes:
@@ -203,9 +210,11 @@ class Finding:
             families += [[view] for view in views.along(own.axes, a) if view.df > own.df]
             if views.counts((SPREAD, SPREAD)) != views.counts(own.blocks):
                 families.append(views.along(own.axes, SPREAD))
+        seen = {(own.df, own.axes)}
         for family in families:
             best = max(filter(self._fits, family), key=self._seeming_merit, default=own)
-            if (best.df, best.axes) != (own.df, own.axes):
+            if (form := (best.df, best.axes)) not in seen:
+                seen.add(form)
                 yield best
 
     def _kind(self) -> str:

@@ -19,7 +19,7 @@ GRID_CELLS = 900
 # A smooth is fitted to the means of this many bins, and tabulated at this many points.
 SMOOTH_BINS, SMOOTH_POINTS = 64, 31
 # It leaves out this many rows at each end, or this share, where it would follow single rows.
-EDGE_ROWS, EDGE_SHARE = 1.5, 0.005
+EDGE_ROWS, EDGE_SHARE = 1.5, 0.015
 # More curves than this cannot be told apart.
 MAX_SERIES = 5
 
