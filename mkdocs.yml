@@ -37,6 +37,7 @@ nav:
   - Vignettes:
       - vignettes/getting-started.md
       - Getting started in R: vignettes/getting-started-r.md
+      - vignettes/groups-and-counts.md
       - vignettes/sign-change.md
       - vignettes/comparing-with-r.md
       - vignettes/causal-discovery.md

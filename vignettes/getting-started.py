@@ -15,32 +15,35 @@ import pycimcc
 
 people = anes96.load_pandas().data
 linear = smf.ols("income ~ age + educ", people).fit()
-print(f"t test of age: p = {linear.pvalues['age']:.2f}")
+table = pycimcc.mcc_tests(linear)
+print(table[["x", "z", "model_pvalue", "pvalue", "effect_size"]].to_string(float_format="%.2g"))
 
 # %% [markdown]
-# ## Is anything left?
+# `mcc_tests` takes the fitted model, and tests each variable given the others. The model's t test
+# looks for a straight line, and finds none in age. `pvalue` is for a relation of any form, and
+# there is one.
 #
-# The t test looks for a straight line. `mcc_test` asks whether income and age are related in any
-# way among people of the same education. What you condition on follows the bar.
+# ## What is left?
+#
+# `mcc_test` runs one such test, and says more. What you condition on follows the bar.
 
 # %%
 result = pycimcc.mcc_test("income ~ age | educ", data=people)
 print(result.summary())
 
 # %% [markdown]
-# They are related. The effect size is on the scale of a correlation. The last table gives that
-# correlation, rho, over all rows and at each level of education, with a 95% band. Only 13 people
-# have `educ = 1`, which is too few to say anything, so their band is all of [0, 1].
+# The effect size is on the scale of a correlation. The table gives that correlation, rho, over all
+# rows and at each level of education, with a 95% band. Only 13 people have `educ = 1`, so their
+# band is wide.
 
 # %%
 result.plot()
 
 # %% [markdown]
-# ![rho along education, the null law, and the fitted f and g](figures/getting-started-1.png)
+# ![Income against age given education, and the parts of the test](figures/getting-started-1.png)
 #
-# The lower panels show the functions of age and of income that are most correlated. That of income
-# rises, and that of age is an arch: income peaks near 50. The best straight line through an arch
-# is flat, which is why the t test saw nothing.
+# The first panel shows income against age, with education taken out. It is an arch: income peaks
+# in middle age. The best straight line through an arch is flat, so the t test saw nothing.
 #
 # ## Mend the model, and ask again
 
@@ -52,7 +55,7 @@ left = pycimcc.mcc_test(curved.resid, people["age"], people["educ"])
 print(f"p = {left.pvalue:.0e}, effect size {left.effect_size:.2f}, kind: {left.dependence.kind}")
 
 # %% [markdown]
-# Less is left, and it is of another kind: the spread of the residuals changes with age.
+# Something is left, and it is of another kind: the spread of the residuals changes with age.
 
 # %%
 import pandas as pd
@@ -64,5 +67,6 @@ print(curved.resid.groupby(ages, observed=True).agg(["size", "mean", "std"]).rou
 # That calls for robust standard errors, `fit(cov_type="HC3")`. Take the second p-value as a
 # diagnostic: it treats the residuals as data, although the model was fitted to the same rows.
 #
-# Next: [which test to use and how to read it](../docs/choosing.md), and
+# Next: [which test to use and how to read it](../docs/choosing.md),
+# [repeated measures and tables](groups-and-counts.md), and
 # [what data you can pass](../docs/input.md).

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import takewhile
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,27 +37,29 @@ def with_cell_doubts(
     if design.weights is not None and not is_count(design.weights.values):
         return design
     # "." puts the counts in Z.
-    tested, given = [*x, *y], [column for column in z if not _is_named_count(column)]
-    used = tested + given
-    if not all(map(_repeats, used)):
+    used = [*x, *y, *(column for column in z if not _is_named_count(column))]
+    margins = list(takewhile(_repeats, map(_codes, used)))
+    if len(margins) < len(used):
         return design
-    others = list(_other_columns(table, used))
-    if design.weights is not None:
-        if not _are_cells(tested, given, others, design.weights):
-            return design
+    labels = _other_labels(table, used)
+    counts = design.weights or _find_counts(table, labels, margins)
+    if counts is None:
+        return design
+    others = _read(table, labels, len(counts.values))
+    spare = list(filter(_repeats, (_codes(column) for column in others if column is not counts)))
+    filled = FILLED_IF_NAMED if _is_named_count(counts) else FILLED
+    if not _are_cells(margins, len(x) + len(y), sorted(spare, key=np.max), filled):
+        return design
+    if design.weights is None:
+        doubt = (
+            "The rows look like the cells of a table, and each was read as one observation. If "
+            f"{counts.name!r} holds their counts, pass freq_weights={counts.name!r} to mcc_test."
+        )
+    else:
         doubt = (
             "The rows look like the cells of a table, and the weights are whole numbers. If they "
             "are counts, pass them as freq_weights=: as sampling weights, they leave each cell a "
             "single observation."
-        )
-    else:
-        counts = sorted(filter(_may_count, others), key=_is_named_count, reverse=True)
-        found = next((each for each in counts if _are_cells(tested, given, others, each)), None)
-        if found is None:
-            return design
-        doubt = (
-            "The rows look like the cells of a table, and each was read as one observation. If "
-            f"{found.name!r} holds their counts, pass freq_weights={found.name!r} to mcc_test."
         )
     return replace(design, doubts=(doubt,))
 
@@ -71,52 +75,64 @@ def _is_named_count(column: Column) -> bool:
     )
 
 
-def _may_count(column: Column) -> bool:
-    """Row numbers are whole too, and so are constants."""
-    values = column.values
-    if column.levels or not is_count(values):
-        return False
-    numbered = (np.diff(values) > 0).all() or not np.diff(np.sort(values), 2).any()
-    return _is_named_count(column) or not numbered
+def _find_counts(table: Table | None, labels: list[Any], margins: list[Indices]) -> Column | None:
+    """Counts have a telling name, or else stand last or first and vary more than the margins."""
+    n = len(margins[0])
+    named = [label for label in labels if _COUNT_NAME.fullmatch(str(label))]
+    for column in _read(table, [*named, *labels[-1:], *labels[:1]], n):
+        values = column.values
+        if _is_named_count(column):
+            return column
+        if not column.levels and is_count(values) and _codes(column).max() > np.max(margins):
+            is_row_number = (np.diff(values) > 0).all() or not np.diff(np.sort(values), 2).any()
+            if not is_row_number:
+                return column
+    return None
 
 
-def _repeats(column: Column) -> bool:
-    return 2 * len(pd.unique(column.values)) <= len(column.values)
+def _repeats(codes: Indices) -> bool:
+    return bool(2 * (codes.max(initial=0) + 1) <= len(codes))
 
 
-def _other_columns(table: Table | None, used: Columns) -> Iterator[Column]:
+def _other_labels(table: Table | None, used: Columns) -> list[Any]:
     if table is None or len(table.labels) > MOST_COLUMNS:
-        return
+        return []
     names = {column.name for column in used}
-    for label in table.variables:
-        if str(label) not in names:
-            with suppress(InputError):
-                if len((column := table.column(label)).values) == len(used[0].values):
-                    yield column
+    return [label for label in table.variables if str(label) not in names]
 
 
-def _are_cells(tested: Columns, given: Columns, others: Columns, counts: Column) -> bool:
-    """Whether the columns of the test, and the coarsest `others`, give each row its own cell."""
-    n = len(counts.values)
-    most = n / (FILLED_IF_NAMED if _is_named_count(counts) else FILLED)
-    margins = [_codes(column) for column in (*tested, *given)]
-    spare = sorted((_codes(c) for c in others if c is not counts and _repeats(c)), key=np.max)
-    while (found := _cross(margins))[0] < n and found[1] <= most and spare:
-        margins.append(spare.pop(0))
-    if found[0] < n or found[1] > most:
-        return False
-    # A column without which the rows still differ is an outcome, as in a panel, and no margin.
-    return all(_cross(margins[:j] + margins[j + 1 :])[0] < n for j in range(len(tested)))
+def _read(table: Table | None, labels: list[Any], n: int) -> Iterator[Column]:
+    """Those of these columns that can be read, and have `n` rows."""
+    for label in labels:
+        with suppress(InputError):
+            if table is not None and len((column := table.column(label)).values) == n:
+                yield column
 
 
-def _cross(margins: list[Indices]) -> tuple[int, int]:
-    """The numbers of occupied and of possible cells. A margin that splits none is not counted."""
+def _are_cells(used: list[Indices], tested: int, spare: list[Indices], filled: float) -> bool:
+    """Whether the columns `used` and the first of the `spare` give each row its own cell.
+
+    X and Y are the first `tested` of them.
+    """
+    n, margins = len(used[0]), used + spare
+    for count, (occupied, possible) in enumerate(_crossings(margins), start=1):
+        if n < filled * possible:
+            return False
+        if occupied == n and count >= len(used):
+            # A column without which the rows still differ is an outcome, as in a panel.
+            fewer = (margins[:j] + margins[j + 1 : count] for j in range(tested))
+            return all(max(_crossings(each))[0] < n for each in fewer)
+    return False
+
+
+def _crossings(margins: list[Indices]) -> Iterator[tuple[int, int]]:
+    """The occupied and the possible cells after each margin. One that splits none adds none."""
     cells, occupied, possible = np.zeros_like(margins[0]), 1, 1
     for codes in margins:
         cells, distinct = pd.factorize(cells * len(cells) + codes)
         if len(distinct) > occupied:
             occupied, possible = len(distinct), possible * (int(codes.max()) + 1)
-    return occupied, possible
+        yield occupied, possible
 
 
 def _codes(column: Column) -> Indices:

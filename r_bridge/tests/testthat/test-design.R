@@ -6,6 +6,7 @@ people <- cells[rep(seq_len(nrow(cells)), cells$Freq), 1:4]
 test_that("groups may be written in each of R's ways", {
   f <- weight ~ Diet | Time
   expected <- quietly(mcc_test(f, chicks, groups = Chick))
+  expect_gt(expected$p.value, 1e6 * quietly(mcc_test(f, chicks))$p.value)
   wrapper <- function(units) mcc_test(f, chicks, groups = units)
   expect_close(mcc_test(f, chicks, groups = "Chick"), expected)
   expect_close(mcc_test(f, chicks, groups = ~Chick), expected)
@@ -19,9 +20,25 @@ test_that("groups may be written in each of R's ways", {
   expect_input_error(huang_test(f, chicks, groups = Chick), "takes no groups")
 })
 
+test_that("tables and counts equal their rows", {
+  f <- Survived ~ Sex | Class + Age
+  expected <- quietly(mcc_test(f, people))
+  expect_close(mcc_test(f, Titanic), expected)
+  expect_close(mcc_test(f, ftable(Titanic)), expected)
+  expect_close(mcc_test(Survived ~ Sex | ., cells, freq_weights = Freq), expected)
+  expect_close(mcc_test(xtabs(Freq ~ Sex + Survived + Class + Age, cells)), expected)
+  expect_close(mcc_test(table(people$Sex, people$Age)), mcc_test(Age ~ Sex, people))
+  expect_close(mcc_test(f, Titanic, Class != "Crew"), mcc_test(f, people, Class != "Crew"))
+  expect_close(mcc_tests(Titanic), mcc_tests(people))
+  expect_input_error(mcc_test(prop.table(Titanic)), "fractional")
+  expect_input_error(mcc_test(addmargins(Titanic)), "addmargins")
+  expect_input_error(mcc_test(f, Titanic, weights = rep(1, 32)), "its own counts")
+  expect_input_error(compare_ci_tests(f, Titanic), "not a table")
+})
+
 test_that("cells without their counts are pointed out", {
   f <- Survived ~ Sex | Class
-  expect_warning(mcc_test(f, cells), "freq_weights='Freq'")
+  quietly(expect_warning(mcc_test(f, cells), "freq_weights='Freq'"))
   expect_match(suppressWarnings(mcc_test(f, cells, weights = Freq))$diagnostics$doubts[1], "freq_w")
   expect_input_error(mcc_test(f, cells, subset = Age == "Adult"), "freq_weights='Freq'")
 })
