@@ -112,19 +112,20 @@ def search(method, data, truth):
     }
 
 
-def run(method, folder, most_runs, output):
-    """Run the plan for one method, and merge each row into its file."""
-    if method == "mcc":
-        import pycimcc.plugins.causal_learn  # noqa: F401  (registers the test)
-    path = output / "discovery" / f"{method.lower().replace(' ', '_')}.csv"
-    path.parent.mkdir(parents=True, exist_ok=True)
+def run(methods, folder, most_runs, output):
+    """Run the plan. The methods take turns on each sample, so a busy spell slows them alike."""
+    import pycimcc.plugins.causal_learn  # noqa: F401  (registers the test)
+
+    for method in methods:  # Not timed: the first search loads code.
+        search(method, *simulate(np.random.default_rng(0), 100, additive=True))
     todo = [
-        (case, kind, n, repeat)
+        (case, kind, n, repeat, method)
         for case, ((kind, n), runs) in enumerate(PLAN.items())
-        for repeat in range(runs[method == "KCI"])[:most_runs]
-        if folder or kind != "light tunnel"
+        for repeat in range(runs[0])[:most_runs]
+        for method in methods
+        if repeat < runs[method == "KCI"] and (folder or kind != "light tunnel")
     ]
-    for case, kind, n, repeat in tqdm(todo, desc=method):
+    for case, kind, n, repeat, method in tqdm(todo, disable=None):
         rng = np.random.default_rng([case, repeat])
         if kind == "light tunnel":
             data, truth = light_tunnel(rng, n, folder)
@@ -132,10 +133,16 @@ def run(method, folder, most_runs, output):
             data, truth = simulate(rng, n, kind == "additive")
         np.random.seed(repeat)  # RCoT draws its features from the global stream.
         row = {"method": method, "data": kind, "n": n, "run": repeat} | search(method, data, truth)
-        stored = [pd.read_csv(path)] if path.exists() else []
-        table = pd.concat([*stored, pd.DataFrame([row])])
-        table = table.drop_duplicates(["data", "n", "run"], keep="last")
-        table.sort_values(["data", "n", "run"]).to_csv(path, index=False, float_format="%.4f")
+        store(row, output / "discovery" / f"{method.lower().replace(' ', '_')}.csv")
+
+
+def store(row, path):
+    """Merge the row into its method's file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    stored = [pd.read_csv(path)] if path.exists() else []
+    table = pd.concat([*stored, pd.DataFrame([row])])
+    table = table.drop_duplicates(["data", "n", "run"], keep="last")
+    table.sort_values(["data", "n", "run"]).to_csv(path, index=False, float_format="%.4f")
 
 
 def report(output):
@@ -184,8 +191,8 @@ def main():
     parser.add_argument("--output", type=Path, default=RESULTS, metavar="DIR")
     parser.add_argument("--report", action="store_true", help="run nothing, report what is stored")
     args = parser.parse_args()
-    for method in [] if args.report else args.methods:
-        run(method, args.light_tunnel, args.runs, args.output)
+    if not args.report:
+        run(args.methods, args.light_tunnel, args.runs, args.output)
     report(args.output)
 
 
