@@ -11,6 +11,7 @@ from pycimcc._base.warning import silenced
 from pycimcc._input import check_integer, make_sample
 from pycimcc._input.design import PLAIN, Design
 from pycimcc._many.cache import WorkCache
+from pycimcc._mcc.quick import quick_mcc
 from pycimcc._mcc.run import MIN_ROWS, run_mcc
 from pycimcc._results.result import CITestResult
 
@@ -42,6 +43,14 @@ class Runner:
         sample = make_sample(x, y, z, design, missing=self._missing, min_rows=MIN_ROWS)
         with self._lock, silenced():
             return run_mcc(sample, self._cache, **options)
+
+    def quick(
+        self, x: Sequence[Column], y: Sequence[Column], z: Sequence[Column]
+    ) -> tuple[float, float] | None:
+        """The statistic and the p-value, or None if the whole result is needed for a warning."""
+        sample = make_sample(x, y, z, missing=self._missing, min_rows=MIN_ROWS)
+        with self._lock, silenced():
+            return quick_mcc(sample, self._cache)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._cache_bytes, self._missing)

@@ -44,6 +44,15 @@ class HostedRunner:
                 )
         return result
 
+    def quick(
+        self, x: Sequence[Column], y: Sequence[Column], z: Sequence[Column]
+    ) -> tuple[float, float]:
+        """The statistic and the p-value, for hosts that need no effect size."""
+        if (outcome := self._runner.quick(x, y, z)) is not None:
+            return outcome
+        result = self(x, y, z)
+        return result.statistic, result.pvalue
+
 
 def fingerprint(column: Column) -> str:
     """A digest of all that a test can see of the column."""

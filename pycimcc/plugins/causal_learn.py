@@ -120,7 +120,7 @@ class MCCTest(CIT_Base):
         *sides, key = self.get_formatted_XYZ_and_cachekey(X, Y, condition_set)
         if key not in self.pvalue_cache:
             x, y, z = ([self._columns[j] for j in side] for side in sides)
-            self.pvalue_cache[key] = self._run(x, y, z).pvalue
+            self.pvalue_cache[key] = self._run.quick(x, y, z)[1]
         return float(self.pvalue_cache[key])
 
 

@@ -51,7 +51,7 @@ class MCCTest:
 
     def __call__(self, X: Any, Y: Any, Z: Any = None) -> float:
         """The p-value. Each argument holds one variable, or one in each column."""
-        return self._run(*(_named_columns() or read_variables(X, Y, Z))).pvalue
+        return self._run.quick(*(_named_columns() or read_variables(X, Y, Z)))[1]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _copy_of, self._identity

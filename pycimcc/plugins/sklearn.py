@@ -70,7 +70,8 @@ def _scores(X: Any, target: list[Column], given: Any, categorical: Any) -> tuple
     run = HostedRunner(CACHE_BYTES, later="are not shown; mcc_tests lists them all")
     scores, pvalues = np.empty((2, len(everyone)))
     for j in everyone:
-        scores[j], pvalues[j] = run([features.column(j)], target, [z[k] for k in z if k != j])
+        others = [z[k] for k in z if k != j]
+        scores[j], pvalues[j] = run.quick([features.column(j)], target, others)
     return scores, pvalues
 
 
