@@ -29,11 +29,11 @@ MODELS = {
 }
 # (data, n): true graphs. Every third is also checked with one random edge deleted.
 PLAN = {
-    ("linear", 200): 300,
-    ("additive", 200): 450,
-    ("nonadditive", 200): 450,
-    ("additive", 500): 450,
-    ("nonadditive", 500): 450,
+    ("linear", 200): 150,
+    ("additive", 200): 300,
+    ("nonadditive", 200): 300,
+    ("additive", 500): 300,
+    ("nonadditive", 500): 300,
     ("additive", 2000): 150,
     ("nonadditive", 2000): 150,
 }
@@ -70,9 +70,15 @@ def measure(case, kind, n, runs):
             rejected = rejected_pairs(edges, data)
             found.append([deleted in pairs for pairs in rejected])
             blamed.append([pairs[:1] == [deleted] for pairs in rejected])
-    row = {"data": kind, "n": f"{n:,}", "runs": runs}
-    for name, events in {"false alarm": alarms, "found": found, "ranked worst": blamed}.items():
-        for test, column in zip(TESTS, np.transpose(events), strict=True):
+    return {"false alarm": alarms, "found": found, "ranked worst": blamed}
+
+
+def summarise(kind, n, outcomes):
+    """One row of the table, for the runs of all these `outcomes` together."""
+    row = {"data": kind, "n": n, "runs": sum(len(each["false alarm"]) for each in outcomes)}
+    for name in outcomes[0]:
+        events = np.vstack([each[name] for each in outcomes])
+        for test, column in zip(TESTS, events.T, strict=True):
             row[f"{name}: {test}"] = rate(column)
     return row
 
@@ -83,10 +89,13 @@ def main():
     args = parser.parse_args()
     warnings.simplefilter("ignore", pycimcc.PycimccWarning)
     with threadpool_limits(1):
-        rows = [
-            measure(case, kind, n, args.runs or runs)
+        outcomes = {
+            (kind, n): measure(case, kind, n, args.runs or runs)
             for case, ((kind, n), runs) in enumerate(PLAN.items())
-        ]
+        }
+    rows = [summarise(kind, f"{n:,}", [each]) for (kind, n), each in outcomes.items()]
+    nonlinear = [each for (kind, _), each in outcomes.items() if kind != "linear"]
+    rows.append(summarise("all nonlinear", "", nonlinear))
     if args.runs:
         print(markdown(rows))
     else:
