@@ -20,7 +20,7 @@ Kind = Literal["trend", "spread", "other"]
 EMPTY = 1e-12
 # The weight of the simplest component for these numbers of independent rows. A small sample
 # can show little else, so it spends less on looking.
-SIZES, TREND_WEIGHTS = (20, 100, 500), (0.95, 0.78, 0.42)
+SIZES, TREND_WEIGHTS = (20, 100, 500), (0.95, 0.78, 0.40)
 
 
 class Component(NamedTuple):
@@ -73,7 +73,9 @@ class Design(NamedTuple):
 
     @classmethod
     def of(cls, x: Fit, y: Fit, rows: Rows) -> Design:
-        variance = x.variance * y.variance
+        variance = _variance(x, rows) * _variance(y, rows)
+        if len(x.variance) == len(y.variance) == 1 < len(variance):
+            variance = np.array([rows.mean(variance)])
         if rows.independent:
             return cls(rows, None, rows.weights, variance)
         factor = rows.weights
@@ -87,6 +89,13 @@ class Design(NamedTuple):
 
     def repeat(self, values: Floats, part: slice = slice(None)) -> Floats:
         return values if self.counts is None else values * self.counts[part]
+
+
+def _variance(fit: Fit, rows: Rows) -> Floats:
+    """The variance of the residuals. Where that of the scores is even, leverage alone shapes it."""
+    if len(fit.variance) > 1 or len(fit.leverage) == 1:
+        return fit.variance
+    return np.asarray((1 - fit.leverage) / rows.mean(1 - fit.leverage))
 
 
 def gather(parts: list[Part], rows: Rows) -> tuple[list[Component], Moments]:

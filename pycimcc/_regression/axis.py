@@ -37,6 +37,11 @@ class NumericAxis:
         self.distinct = int(self.codes[order[-1]]) + 1
         self.squashed = _squash(self.line, knots, order[0], order[-1])
 
+    @property
+    def straightness(self) -> float:
+        """The squared correlation of the line and the squashed values."""
+        return float((self.line @ self.squashed / len(self.line)) ** 2 / self.squashed.var())
+
     def shapes(self, count: int, skip: int = 0) -> Term:
         """The first `count` of: the line, T_2, T_1, T_3, T_4, and so on, less the first `skip`."""
         count = min(count, self.distinct - 1 + (self.distinct > 3))

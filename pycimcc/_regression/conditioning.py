@@ -14,20 +14,25 @@ from pycimcc._regression.directions import Polynomials
 from pycimcc._regression.neighbours import Neighbourhoods
 from pycimcc._regression.products import ProductScan
 from pycimcc._regression.span import Span
-from pycimcc._regression.terms import Term
+from pycimcc._regression.terms import CHUNK, Term, products
 from pycimcc._regression.units import Cells, Units
 
 # A spare function costs a share 1/n of the information, and a missing one biases the test. So a
 # regression starts with one function for this many rows, whether it needs them or not.
 ROWS_PER_FUNCTION = 10
-# But with no more than this many for a column, and as many products: searching is then cheaper.
-FIRST_SHAPES = 9
+# But searching is cheaper than starting with more than this many for a column, or than this many
+# products of two. A sample longer than a chunk starts with products of lines only.
+FIRST_SHAPES, FIRST_PRODUCTS = 7, 18
+# A column is skewed if its line explains less than this share of its squashed values.
+SKEWED = 0.8
 # Columns are kept until they are this close to collinear, since their difference may matter.
 COLLINEAR_LINES = 1e-10
 
 
 class Conditioning:
-    """The `axes` of Z at its `units`, and the first `span`, with `shapes` of each numeric axis."""
+    """The `axes` of Z at its `units`, and the first `span`, with `shapes` of each numeric axis
+    and surfaces of `level` over each pair of them.
+    """
 
     def __init__(self, z: tuple[Column, ...], rows: Rows) -> None:
         orders = [np.argsort(column.values) for column in z]
@@ -40,6 +45,7 @@ class Conditioning:
         ]
         self.numeric = [axis for axis in self.axes if isinstance(axis, NumericAxis)]
         self.shapes: dict[NumericAxis, int] = {}
+        self.level = 0
         self.size = units.evidence()
         if units.n <= max(self.size / ROWS_PER_FUNCTION, 1):
             self.span = Span.of(units, Cells(units, np.arange(units.n)))
@@ -54,17 +60,32 @@ class Conditioning:
         span = Span.of(units, Cells(units, factors.pop().codes) if factors else None)
         linear = [a.shapes(1) for a in self.numeric] + [a.shapes(a.distinct) for a in factors]
         span = span.extend(linear, COLLINEAR_LINES)
+        pairs = list(combinations(self.numeric, 2))
+        most, chosen = (
+            min(FIRST_PRODUCTS, (units.rows.n_groups or self.size) / ROWS_PER_FUNCTION / 2.5),
+            [],
+        )
+        for level in (1, 2, 3)[: 3 if n <= CHUNK else 1] if len(pairs) <= most else ():
+            surfaces = [_surface(*pair, level) for pair in pairs]
+            if sum(term.size for term in surfaces) <= most:
+                chosen, self.level = surfaces, level
+        terms = []
         curved = [axis for axis in self.numeric if axis.distinct > 2]
         self.shapes = dict.fromkeys(self.numeric, 1)
         for axis in curved:
-            rows = self.size if units.rows.groups is None else units.evidence(axis.codes)
-            count = min(rows, n * ROWS_PER_FUNCTION / 2) / ROWS_PER_FUNCTION / len(curved)
-            self.shapes[axis] = min(max(int(count), 1), FIRST_SHAPES)
-        terms = [axis.shapes(count, skip=1) for axis, count in self.shapes.items() if count > 1]
-        pairs = list(combinations(self.numeric, 2))
-        if len(pairs) <= min(FIRST_SHAPES + 1, (units.rows.n_groups or self.size) / 30):
-            terms += [_product(a, b) for a, b in pairs]
-        return span.extend(terms)
+            spare = self._spare(axis) - sum(term.size for term in chosen) * (self.level > 1)
+            count = self.shapes[axis] = min(max(int(spare / len(curved)), 1), FIRST_SHAPES)
+            if count > 1:
+                terms.append(axis.shapes(count, skip=1))
+            if count < 3 and axis.straightness < SKEWED:
+                terms.append(axis.shapes(3, skip=2))
+        return span.extend([term for term in terms + chosen if term.size])
+
+    def _spare(self, axis: NumericAxis) -> float:
+        """The functions that all columns could have, if they were informed like this one."""
+        units = self.units
+        rows = self.size if units.rows.groups is None else units.evidence(axis.codes)
+        return min(rows / ROWS_PER_FUNCTION, units.n / 2)
 
     @property
     def saturated(self) -> bool:
@@ -94,5 +115,11 @@ class Conditioning:
         return 8 * (per_unit * self.units.n + self.units.rows.n) + 100_000 * len(self.axes)
 
 
-def _product(a: NumericAxis, b: NumericAxis) -> Term:
-    return Term(1, lambda rows: (a.line[rows] * b.line[rows])[None])
+def _surface(a: NumericAxis, b: NumericAxis, level: int) -> Term:
+    """The products of shapes up to a total degree of `level` + 1."""
+    first, second = (axis.shapes(min(level, axis.distinct - 1)) for axis in (a, b))
+    both = Term(0, lambda rows: np.concatenate([first.at(rows), second.at(rows)]))
+    factors = [
+        (i, first.size + j) for i in range(first.size) for j in range(second.size) if i + j < level
+    ]
+    return products(both, np.array(factors).T)

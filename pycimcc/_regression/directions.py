@@ -30,7 +30,7 @@ LINK_DEGREE, DEGREE = 5, 7
 # Squares and products join the weighted sum for at most this many columns.
 QUADRATIC_COLUMNS = 4
 # Gauss-Newton steps stop here, or when one gains too little to matter.
-MAX_STEPS = 10
+MAX_STEPS = 20
 # The bend along a sum is estimated on this many bins. Lines and curves of single columns have
 # taken the other part of it, so its chi-square is about so many times the estimate.
 BINS, BEND = 31, 1.3
@@ -149,7 +149,7 @@ def _climb(
                 break
             continue
         weights, slope, step, least = trial, _DERIVATIVE @ curve, further, squares
-        if turn > 1 and gain < max(enough, 2):
+        if turn > 1 and gain < max(enough / 4, 2):
             break
     return weights, slope, units.n * (first / (least + 1e-300) - 1)
 

@@ -89,7 +89,8 @@ class _Search:
     def __init__(self, z: Conditioning) -> None:
         self._z, self._shapes = z, dict(z.shapes)
         self._curves = [z.curves] if z.numeric else []
-        self._levels = np.zeros((len(z.axes), len(z.axes)), np.intp)
+        ordered = [int(isinstance(axis, NumericAxis)) for axis in z.axes]
+        self._levels = z.level * np.outer(ordered, ordered)
         self._regions: list[np.ndarray] = []
         self._sums: list[Floats] = []
 

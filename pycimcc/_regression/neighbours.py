@@ -18,7 +18,7 @@ KEY_BITS, AXIS_BITS = 62, 14
 # Cells hold about 3, 9, 27, ... units, up to this many sizes.
 SIZES = 4
 # Cells are used when the residuals within them agree by this many standard errors.
-AGREEMENT = 2.8
+AGREEMENT = 2.8, 1.7, 2.0, 2.0
 # They must leave this share of the rows free.
 FREE_SHARE = 0.3
 # Rows of one unit that hardly ever differ are copies, and their agreement says nothing of Z. This
@@ -55,17 +55,18 @@ class Neighbourhoods:
         most = (1 - FREE_SHARE) * units.rows.total - len(span.weights)
         if units.of_row is not None and units.n < most and _rows_of_a_unit_agree(misfit):
             return Cells(units, np.arange(units.n)), 0.0
-        (excess, variance), pairs = (
-            self._agreement(misfit),
-            (units.n - self._counts + 1e-9)[:, None],
-        )
-        correlations = excess / pairs
-        excess[:-1] -= correlations[1:] * pairs[:-1]
-        variance[:-1] = np.maximum(variance[:-1] - variance[1:] / 2, variance[:-1] / 2)
+        excess, variance = self._agreement(misfit)
+        pairs = units.n - self._counts + 1e-9
+        nearest = excess[0] / pairs[0]
+        excess[0] -= excess[1] * pairs[0] / pairs[1]
+        variance[0] = np.maximum(variance[0] - variance[1] / 2, variance[0] / 2)
         variance *= _repeats(misfit)
-        agreed = np.asarray(_significant(excess, variance, misfit.harmless).any(1))
-        rough = float(agreed[0] * correlations[0].max())
-        for size in np.flatnonzero(agreed & (self._counts < most)).tolist()[:1]:
+        agreed = [
+            _significant(*test, misfit.harmless)
+            for test in zip(excess, variance, AGREEMENT, strict=True)
+        ]
+        rough = float(agreed[0] * nearest.max())
+        for size in np.flatnonzero(np.array(agreed) & (self._counts < most)).tolist()[:1]:
             codes = np.empty(units.n, np.intp)
             codes[self._order] = (self._sizes > size - (size > 1)).cumsum() - 1
             return Cells(units, codes), rough
@@ -75,15 +76,30 @@ class Neighbourhoods:
         """The sum of the products of independent residuals within cells, each over its cell's
         weight, and its variance: (2, SIZES, m).
         """
-        units, rows = self._units, self._units.rows
+        units, rows, span = self._units, self._units.rows, misfit.span
+        # The regression has taken from each sum about what it would give for a function that
+        # mixes the whole basis evenly.
+        probe = (
+            span.evaluate((-1.0) ** np.arange(span.rank)[None])
+            * (units.n / (units.n - span.rank + 1)) ** 0.5
+        )
+        sums = np.concatenate([misfit.scaled, probe])
         if rows.groups is None:
-            return _pair_sums(misfit.sums, units.all_weights, self._order, self._sizes, _NO_GROUPS)
-        place = np.empty(units.n, np.intp)
-        place[self._order] = np.arange(units.n)
-        order = np.argsort(place := units.at_rows(place))
-        sizes = self._sizes[place[order]] * (np.diff(place[order], prepend=-1) > 0)
-        sums = rows.weigh(misfit.response.scores) / misfit.noise[:, None]
-        return _pair_sums(sums, rows.weigh(np.ones(rows.n)), order, sizes, rows.groups.copy())
+            sums = sums if units.roots is None else sums * units.roots
+            found = _pair_sums(sums, units.all_weights, self._order, self._sizes, _NO_GROUPS)
+        else:
+            place = np.empty(units.n, np.intp)
+            place[self._order] = np.arange(units.n)
+            order = np.argsort(place := units.at_rows(place))
+            sizes = self._sizes[place[order]] * (np.diff(place[order], prepend=-1) > 0)
+            sums = rows.weigh(
+                np.concatenate(
+                    [misfit.response.scores / misfit.noise[:, None], units.unscaled(probe)]
+                )
+            )
+            found = _pair_sums(sums, rows.weigh(np.ones(rows.n)), order, sizes, rows.groups.copy())
+        found[0] += found[0, :, -1:]
+        return found[..., :-1]
 
 
 _NO_GROUPS = np.empty(0, np.intp)
@@ -108,7 +124,7 @@ def _rows_of_a_unit_agree(misfit: Misfit) -> bool:
         in_units = [[np.bincount(found % units.n, v) for v in squares**k] for k in (1, 2)]
         own, fourth = np.array(in_units, float)
     excess, variance = (sums * sums - own) @ (1 / weights), 2 * (own * own - fourth) @ weights**-2
-    return bool(_significant(excess, variance * _repeats(misfit), misfit.harmless).any())
+    return _significant(excess, variance * _repeats(misfit), AGREEMENT[0], misfit.harmless)
 
 
 def _repeats(misfit: Misfit) -> Floats | float:
@@ -119,11 +135,10 @@ def _repeats(misfit: Misfit) -> Floats | float:
     return np.asarray(1 + np.minimum(misfit.between, 1) ** 2 * (rows.typical_group - 1))
 
 
-def _significant(excess: Floats, variance: Floats, harmless: float) -> np.ndarray:
-    """Whether each `excess` passes, as that of a chi-square with its `variance`."""
-    freedom = np.maximum(variance / 2, 1).ravel()
-    bars = [bar(each, AGREEMENT, harmless) - each for each in freedom.tolist()]
-    return np.asarray(excess > np.reshape(bars, excess.shape))
+def _significant(excess: Floats, variance: Floats, strictness: float, harmless: float) -> bool:
+    """Whether any `excess` (m,) passes, as that of a chi-square with its `variance`."""
+    freedom = np.maximum(variance / 2, 1).tolist()
+    return any(e + f > bar(f, strictness, harmless) for e, f in zip(excess, freedom, strict=True))
 
 
 def _places(axis: Axis) -> Floats:

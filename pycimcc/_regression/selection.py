@@ -22,6 +22,8 @@ PROMISING = 0.8
 # A smooth term that imitates a jump hides it without removing its bias, so terms as small as a
 # step are tried before others with up to this many times their worth.
 STEP_SIZE, STEP_BONUS = 2, 3
+# A term waits for the next round if those taken before it leave less than this share of its worth.
+OWN_SHARE = 0.25
 
 
 class Response(NamedTuple):
@@ -97,12 +99,13 @@ def select(misfit: Misfit, proposals: Sequence[Proposal], room: int) -> tuple[Sp
     strictness = np.array([proposal.strictness for proposal in proposals])
     test = outside.gram, products, edges, strictness, misfit.harmless, n, n - span.rank
     worths, scores, mixtures = _try_each(*test)
+    least = OWN_SHARE * worths
     worths[edges[1:] - edges[:-1] <= STEP_SIZE] *= STEP_BONUS
     passing = np.argsort(-worths)[: np.count_nonzero(worths > 0)]
     inflation = np.ones(len(proposals))
     if len(passing) and not (misfit.response.even and span.units.rows.independent):
         inflation[passing] = _inflation(misfit, outside, scores[passing], mixtures[passing])
-    new, sizes, gains = _take_in_turn(*test, passing, inflation, room)
+    new, sizes, gains = _take_in_turn(*test, passing, inflation, least, room)
     if not len(new):
         return span, gains
     return span.including(outside, new, tuple(filter(None, sizes.tolist()))), gains
@@ -187,6 +190,7 @@ def _take_in_turn(
     freedom: int,
     order: Indices,
     inflation: Floats,
+    least: Floats,
     room: int,
 ) -> tuple[Floats, Indices, Floats]:
     """The orthonormal mixtures taken, their number at each turn, and each block's gain.
@@ -210,7 +214,7 @@ def _take_in_turn(
         if (
             not gain
             or rank + k > room
-            or gain < inflation[j] * bar(1.0 * k, strictness[j], harmless)
+            or gain < inflation[j] * bar(1.0 * k, strictness[j], harmless) + least[j]
         ):
             continue
         shared = np.zeros((k, size))

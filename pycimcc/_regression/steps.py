@@ -17,7 +17,7 @@ from pycimcc._regression.terms import Term
 # at once. As many places go on to the exact test, or more up to this many entries.
 STRETCHES, TRIED_ENTRIES = 8, 3000
 # The places along one axis are worth about this many independent tries.
-TRIES = 25
+TRIES = 50
 # Only this many sides of the latest jumps are searched.
 MAX_REGIONS = 4
 # With fewer units, smooth terms can hide both edges of a corner, so the search looks ahead.
