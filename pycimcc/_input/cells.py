@@ -36,6 +36,8 @@ def with_cell_doubts(
         return design
     if design.weights is not None and not is_count(design.weights.values):
         return design
+    if design.weights is None and table is None:
+        return design
     # "." puts the counts in Z.
     used = [*x, *y, *(column for column in z if not _is_named_count(column))]
     margins = list(takewhile(_repeats, map(_codes, used)))

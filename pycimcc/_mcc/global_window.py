@@ -12,7 +12,7 @@ from pycimcc._base.columns import Floats
 from pycimcc._base.errors import InputError
 from pycimcc._mcc.components import Component, Design, Kind, Part
 from pycimcc._mcc.residuals import Fit, block_rows
-from pycimcc._regression import CHUNK, chunks
+from pycimcc._regression import chunks
 
 # Each component's block of X, block of Y, kind, and share of the weight that the first leaves.
 # With those of the local windows the shares sum to one.
@@ -29,15 +29,16 @@ GLOBAL: tuple[tuple[str, str, Kind, float], ...] = (
 )
 # A component holds a square matrix with one row per product.
 MAX_PRODUCTS = 2500
-# Small components are formed together, up to this many products, to save calls.
-BATCH = 40
+# Small components are formed together, up to this many products, to save calls. In a
+# sample longer than a piece, the products between components would cost more.
+BATCH, LONG_BATCH, PIECE = 40, 14, 2048
 
 
 def global_parts(x: Fit, y: Fit, design: Design) -> Iterator[Part]:
     """Every pairing of blocks that X and Y allow."""
     rows, variance = design.rows, design.variance
     expected = rows.total * (rows.mean(variance) if len(variance) > 1 else variance[0])
-    for batch in _global_batches(x.sizes, y.sizes):
+    for batch in _global_batches(x.sizes, y.sizes, BATCH if rows.n <= PIECE else LONG_BATCH):
         sums, covariance, fourth = _product_sums(x.scores, y.scores, batch, design)
         squared = covariance @ covariance
         cubes = (squared * covariance).sum(1)
@@ -92,7 +93,7 @@ def _terms(x: Floats, y: Floats, batch: _Batch, design: Design) -> Iterator[tupl
         pairs = ((a, b) for place in batch.places for a in x[place.left] for b in y[place.right])
         yield slice(None), np.array([np.bincount(groups, design.scale(a * b)) for a, b in pairs])
         return
-    buffer = np.empty((size, min(n, CHUNK // 4)))
+    buffer = np.empty((size, min(n, PIECE)))
     for rows in chunks(n, buffer.shape[1]):
         a, b = design.scale(x[:, None, rows], rows), y[:, rows]
         p = buffer[:, : b.shape[1]]
@@ -102,19 +103,19 @@ def _terms(x: Floats, y: Floats, batch: _Batch, design: Design) -> Iterator[tupl
 
 
 @lru_cache(maxsize=32)
-def _global_batches(x_sizes: tuple[int, ...], y_sizes: tuple[int, ...]) -> list[_Batch]:
+def _global_batches(x_sizes: tuple[int, ...], y_sizes: tuple[int, ...], most: int) -> list[_Batch]:
     if x_sizes[0] * y_sizes[0] > MAX_PRODUCTS:
         raise InputError(
             f"X has {x_sizes[0]:,} columns or categories and Y has {y_sizes[0]:,}, and the limit "
             f"for their product is {MAX_PRODUCTS:,}. Test fewer columns at once."
         )
     groups: list[list[tuple[Component, float, _Place]]] = []
-    start = BATCH
+    start = most
     for left, right, kind, weight in GLOBAL:
         a, b = block_rows(x_sizes)[left], block_rows(y_sizes)[right]
         shape = a.stop - a.start, b.stop - b.start
         if 0 < (size := shape[0] * shape[1]) <= MAX_PRODUCTS:
-            if start + size > BATCH:
+            if start + size > most:
                 groups.append([])
                 start = 0
             place = _Place(a, b, slice(start, start := start + size), shape)

@@ -146,20 +146,36 @@ def _moment_table(
 ) -> Floats:
     """The moments of s components on each of d axes, which use the `waves` in `mask` (d, s, w)."""
     totals, covariance, fourth = sums.moments(axes, waves, mask)
-    m = totals.shape[-1]
-    inside = mask.repeat(m, -1)
     table = np.empty((8, *weights.shape))
-    table[0] = (mask @ np.square(totals).sum(-1, keepdims=True))[..., 0]
-    table[1] = (inside @ covariance.diagonal(0, 1, 2)[..., None])[..., 0]
-    table[2] = (inside @ np.square(covariance) * inside).sum(-1)
-    for s in range(mask.shape[1]):
-        used = np.flatnonzero(inside[:, s].any(0))
-        own = slice(used[0], used[-1] + 1)
-        block = covariance[:, own, own] * inside[:, s, own, None]
-        table[3, :, s] = np.einsum("dij,dji->d", block @ block, block)
+    _add_traces(totals, covariance, mask, table)
+    m = totals.shape[-1]
     table[4], table[5] = fourth, m * (mask @ waves**2 @ expected[axes, :, None])[..., 0]
-    table[6], table[7] = inside.sum(-1), weights
+    table[6], table[7] = m * mask.sum(-1), weights
     return table.reshape(8, -1)
+
+
+@compiled
+def _add_traces(totals: Floats, covariance: Floats, mask: Floats, table: Floats) -> None:
+    """Write |t|^2 and the traces of S, S^2 and S^3. Each mask is one run of waves."""
+    m = totals.shape[2]
+    for j in range(len(mask)):
+        for s in range(mask.shape[1]):
+            start, stop = len(covariance[j]), 0
+            for w in range(mask.shape[2]):
+                if mask[j, s, w]:
+                    start, stop = min(start, w * m), (w + 1) * m
+            square, first, second, third = 0.0, 0.0, 0.0, 0.0
+            for a in range(start, stop):
+                row = covariance[j, a, start:stop]
+                square, first = square + totals[j, a // m, a % m] ** 2, first + row[a - start]
+                for b in range(start, a + 1 if row[a - start] else start):
+                    other, product = covariance[j, b, start:stop], 0.0
+                    for c in range(len(row)):
+                        product += row[c] * other[c]
+                    twice = row[b - start] * (1 + (b < a))
+                    second, third = second + twice * row[b - start], third + twice * product
+            table[0, j, s], table[1, j, s] = square, first
+            table[2, j, s], table[3, j, s] = second, third
 
 
 @compiled

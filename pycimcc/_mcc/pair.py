@@ -68,6 +68,9 @@ def adjust_for_z(sample: Sample, cache: Sharing | None = None) -> Pair | str:
 
     sample, reason = without_determined(sample, fixed)
     if reason:
+        columns = (column.values for column in (*sample.x, *sample.y))
+        if z.numeric and z.units.are_copies(columns):
+            reason += ", and rows with the same Z are repeated whole. Drop the duplicates"
         return reason
     x, y = (join([fits[column] for column in side], z) for side in (sample.x, sample.y))
     windows = work.get((z_key, Windows), partial(Windows, z))

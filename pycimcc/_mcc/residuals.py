@@ -8,11 +8,10 @@ from functools import lru_cache
 from itertools import accumulate, combinations
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dtrtri
 
 from pycimcc._base.columns import Column, Floats, Indices, Rows
 from pycimcc._mcc.scores import EXACT_FIT, CategoryScorer, NumberScorer, Scores
-from pycimcc._regression import Conditioning, Span, chunks, grow
+from pycimcc._regression import Conditioning, Span, chunks, grow, orthonormaliser
 
 BLOCKS = ("trend", "spread", "shape", "marginal")
 # An unadjusted score beyond the trend is kept only if Z leaves this share of its variance.
@@ -177,16 +176,9 @@ def _orthonormalise(scores: Scores, gram: Floats, rows: Indices) -> tuple[Floats
 
 def _gram_schmidt(gram: Floats, rows: Indices) -> tuple[Floats, Indices]:
     """Weights (kept, k) that make the functions `rows` orthonormal in turn, and the rows kept."""
-    while len(rows):
-        block = gram[rows[:, None], rows]
-        root, failed = dpotrf(block, lower=True)
-        weak = root.diagonal() ** 2 <= MIN_NEW_SHARE * block.diagonal() + EXACT_FIT**1.5
-        if failed:
-            weak[failed - 1] = True
-        if not weak.any():
-            break
-        rows = np.delete(rows, weak.argmax())
-    weights = np.zeros((len(rows), len(gram)))
-    if len(rows):
-        weights[:, rows] = dtrtri(root, lower=True)[0]
-    return weights, rows
+    scale = (gram.diagonal()[rows] + EXACT_FIT**1.5 / MIN_NEW_SHARE) ** -0.5
+    block = gram[rows[:, None], rows] * scale * scale[:, None]
+    own = orthonormaliser(block, 0, len(rows), MIN_NEW_SHARE)
+    weights = np.zeros((len(own), len(gram)))
+    weights[:, rows] = own * scale
+    return weights, rows[own.any(0)]

@@ -35,10 +35,12 @@ MAX_LOG_SCALE = 3.0
 EXACT_FIT = 1e-12
 # The map to normal scores must raise the log likelihood by this much, for the knots that it fits.
 MAP_PRICE = 4.0
-# The regression is judged by this many scores. Later ones are paired with the other side's trend.
-SEARCHED, SEARCHED_LEVELS = 2, 3
-# Two shapes join them while Z explains of one twice what chance does, and this many sqrt(n).
-SHAPES_FOLLOW = 0.5
+# The regression is judged by this many scores: trend and spread, the first shapes too where they
+# follow Z, or indicators. Later ones are only paired with the other side's trend.
+SEARCHED, SEARCHED_SHAPES, SEARCHED_LEVELS = 2, 4, 3
+# What a regression misses of an adjusted shape is at most about a hundredth of its variance, which
+# biases the test only from this many rows on.
+SHAPE_ROWS = 10_000
 # With more rows, scores are kept in single precision, which halves most of the memory.
 DOUBLE_ROWS = 2_000_000
 
@@ -112,7 +114,7 @@ class NumberScorer:
         self._map, self._ties = NormalMap.of(ordered), ordered.distinct()
         self._normal = self._map(self._raw)
         self._distinct = len(self._ties[0]) if self._ties else rows.n
-        self._searched = SEARCHED + 2 * (self._distinct > 4)
+        self._shapes_follow = rows.total > SHAPE_ROWS
         self._latest: _Located | None = None
         self.reading = "continuous"
         if self._ties and self._ties[1].max() > MAX_ATOM * rows.total:
@@ -127,12 +129,13 @@ class NumberScorer:
         if self._distinct == 2:
             return Response(fit.values, fit.residual, fit.residual[None], even)
         trend = self._normal if fit.adjusted is None else fit.adjusted
-        scores = _waves(trend, np.empty((self._searched, len(trend))))
+        count = SEARCHED_SHAPES if self._shapes_follow or not even else SEARCHED
+        scores = _waves(trend, np.empty((min(count, self._distinct - 1), len(trend))))
         shapes = span.remove_from(scores)[SEARCHED:]
-        # Shapes seldom follow Z, but do in censored or mixed data.
-        least = 2 * span.rank + SHAPES_FOLLOW * self._rows.total**0.5
+        # Adjusted shapes seldom follow Z, but do in censored or mixed data.
+        least = 2 * span.rank + self._rows.total**0.5 / 2
         if len(shapes) and span.explained(shapes).max() < least:
-            self._searched, scores = SEARCHED, scores[:SEARCHED]
+            self._shapes_follow, scores = False, scores[:SEARCHED].copy()
         return Response(fit.values, fit.residual, scores, even)
 
     def scores(self, span: Span) -> Scores:

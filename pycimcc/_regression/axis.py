@@ -32,7 +32,7 @@ class NumericAxis:
     """
 
     def __init__(self, values: Floats, order: Indices, tolerance: float = 0.0) -> None:
-        self.order, self.line = order, np.array(values)
+        self.order, self.line = order.astype(np.int32), np.array(values)
         self.codes, knots = _standardise(self.line, order, tolerance)
         self.distinct = int(self.codes[order[-1]]) + 1
         self.squashed = _squash(self.line, knots, order[0], order[-1])
@@ -73,13 +73,13 @@ Axis = NumericAxis | CategoryAxis
 
 
 @compiled
-def _standardise(values: Floats, order: Indices, tolerance: float) -> tuple[Indices, Floats]:
+def _standardise(values: Floats, order: Indices, tolerance: float) -> tuple[np.ndarray, Floats]:
     """Give `values` mean 0 and variance 1. Return their codes, and their quantiles at KNOTS.
 
     Each distinct value weighs the root of its count, so that a common one leaves room for others.
     """
     n = len(values)
-    codes, places, distinct = np.empty(n, np.intp), np.empty(n), np.empty(n)
+    codes, places, distinct = np.empty(n, np.int32), np.empty(n), np.empty(n)
     count, first, total = 0, 0, 0.0
     for i in range(n):
         codes[order[i]] = count

@@ -19,13 +19,15 @@ from pycimcc._regression.steps import propose_steps
 # How often one search may add a term for pure noise: at first, and once a term has been found,
 # since a function that needs one seldom needs just one.
 FIRST_RATE, LATER_RATE = 0.025, 0.3
-# Another round follows if this one gained more than chance does, plus so many times a harmless
-# chi-square: then what it left may not be harmless.
-CHANCE, AGAIN = 10, 6
+# Another round follows if this one gained so many times a harmless chi-square, since what it left
+# may then not be harmless.
+AGAIN = 12
 # The regression stops after this many rounds, or at this share of the units that were free.
 MAX_ROUNDS, MAX_SHARE = 5, 0.5
 # The functions that one round may try and that all rounds may add, which bound the time.
-MAX_TRIED, MAX_ADDED = 60, 120
+MAX_TRIED, MAX_ADDED = 45, 90
+# With fewer units left free, the searches can fit a discrete column exactly by chance.
+EXACT_UNITS = 30
 # Weighted sums closer than this differ by rounding alone.
 TIED = 1e-8
 
@@ -44,7 +46,8 @@ class Growth(NamedTuple):
 
 def grow(z: Conditioning, respond: Callable[[Span], Response | None]) -> Growth:
     """Add terms while they pass. `respond` regresses on a span, and gives None if it is exact."""
-    span, added = z.span, []
+    span = z.span
+    added: list[str] = []
     if z.saturated or (response := respond(span)) is None:
         return Growth(span)
     search, misfit = _Search(z), Misfit(span, response, FIRST_RATE)
@@ -55,18 +58,22 @@ def grow(z: Conditioning, respond: Callable[[Span], Response | None]) -> Growth:
         span, gains = select(misfit, proposals, limit - span.rank)
         if span is misfit.span:
             break
+        before = len(added)
         for proposal, gain in zip(proposals, gains.tolist(), strict=True):
             if gain:
                 added.append(proposal.kind)
                 if proposal.taken:
                     proposal.taken()
         if (response := respond(span)) is None:
+            if z.units.n - span.rank < EXACT_UNITS:
+                return Growth(misfit.span, tuple(added[:before]))
             return Growth(span, tuple(added))
         spent = span.rank - misfit.span.rank
         misfit = Misfit(span, response, LATER_RATE)
-        if gains.sum() - spent < CHANCE + AGAIN * misfit.harmless:
+        if gains.sum() - spent < AGAIN * misfit.harmless:
             break
     cells, rough = z.neighbourhoods.choose(misfit)
+    del misfit, response  # The finer span needs their memory.
     if cells:
         return Growth(span.refined(cells), (*added, "cells"), rough)
     return Growth(span, tuple(added), rough)

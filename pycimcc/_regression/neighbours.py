@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
-from pycimcc._base.columns import Floats, Indices
+from pycimcc._base.columns import Floats, Indices, Rows
 from pycimcc._base.compiled import compiled
 from pycimcc._regression.axis import Axis, NumericAxis
 from pycimcc._regression.selection import Misfit, bar
+from pycimcc._regression.terms import CHUNK
 from pycimcc._regression.units import Cells, Units
 
 # The bits of a unit's key, and the most that one axis gets.
 KEY_BITS, AXIS_BITS = 62, 14
 # Cells hold about 3, 9, 27, ... units, up to this many sizes.
 SIZES = 4
-# Cells are used when the residuals within them agree by this many standard errors.
-AGREEMENT = 2.8, 1.7, 2.0, 2.0
+# Cells are used when the residuals within them agree by so many standard errors. The smallest cost
+# a third of the information and need to be SURE, unless the next larger agree too. Those cost a
+# ninth, and a HINT in the first score is enough, unless the sample is so long that time counts.
+SURE, HINT, FURTHER = 2.8, 1.4, 0.5
 # They must leave this share of the rows free.
 FREE_SHARE = 0.3
 # Rows of one unit that hardly ever differ are copies, and their agreement says nothing of Z. This
@@ -42,14 +45,14 @@ class Neighbourhoods:
             _interleave(_places(axis), _spread_bits(bits, d), d - 1 - j, key)
         if given:
             key |= given.codes << bits * d
-        self._order = np.argsort(key)
+        self._order = np.argsort(key).astype(np.int32)
         self._sizes, self._counts = _cut(key[self._order], bits * d)
 
     def choose(self, misfit: Misfit) -> tuple[Cells | None, float]:
-        """The smallest cells whose residuals agree more than in the next larger ones.
+        """The smallest cells whose residuals agree, or one size smaller if that costs little.
 
-        The cells are one size smaller still if that costs little. Also returns the correlation
-        within the very smallest, if even they agree more than the next.
+        Cells of the very smallest size must agree more than the next. If they do, their
+        correlation is returned as well.
         """
         units, span = self._units, misfit.span
         most = (1 - FREE_SHARE) * units.rows.total - len(span.weights)
@@ -61,15 +64,19 @@ class Neighbourhoods:
         excess[0] -= excess[1] * pairs[0] / pairs[1]
         variance[0] = np.maximum(variance[0] - variance[1] / 2, variance[0] / 2)
         variance *= _repeats(misfit)
-        agreed = [
-            _significant(*test, misfit.harmless)
-            for test in zip(excess, variance, AGREEMENT, strict=True)
+        strictness = HINT if units.n <= CHUNK else SURE
+        agree = partial(_significant, harmless=misfit.harmless)
+        sure = agree(excess[0], variance[0], SURE)
+        larger = [
+            size
+            for size in range(1, SIZES)
+            if agree(excess[size], variance[size], strictness if size == 1 else SURE)
         ]
-        rough = float(agreed[0] * nearest.max())
-        for size in np.flatnonzero(np.array(agreed) & (self._counts < most)).tolist()[:1]:
-            codes = np.empty(units.n, np.intp)
-            codes[self._order] = (self._sizes > size - (size > 1)).cumsum() - 1
-            return Cells(units, codes), rough
+        finest = sure or (1 in larger and agree(excess[0], variance[0], FURTHER))
+        rough = float(sure * nearest.max())
+        for size in [0] * finest + [max(size - 1, 1) for size in larger]:
+            if self._counts[size] < most:
+                return Cells(units, self._codes(size)), rough
         return None, rough
 
     def _agreement(self, misfit: Misfit) -> Floats:
@@ -77,54 +84,58 @@ class Neighbourhoods:
         weight, and its variance: (2, SIZES, m).
         """
         units, rows, span = self._units, self._units.rows, misfit.span
-        # The regression has taken from each sum about what it would give for a function that
-        # mixes the whole basis evenly.
-        probe = (
-            span.evaluate((-1.0) ** np.arange(span.rank)[None])
-            * (units.n / (units.n - span.rank + 1)) ** 0.5
-        )
-        sums = np.concatenate([misfit.scaled, probe])
+        # The regression has taken from each sum about what it would give for this function,
+        # which mixes the whole basis evenly.
+        mixture = (-1.0) ** np.arange(span.rank) * (units.n / (units.n - span.rank + 1)) ** 0.5
+        probe = span.evaluate(mixture[None])
         if rows.groups is None:
-            sums = sums if units.roots is None else sums * units.roots
-            found = _pair_sums(sums, units.all_weights, self._order, self._sizes, _NO_GROUPS)
-        else:
-            place = np.empty(units.n, np.intp)
-            place[self._order] = np.arange(units.n)
-            order = np.argsort(place := units.at_rows(place))
-            sizes = self._sizes[place[order]] * (np.diff(place[order], prepend=-1) > 0)
-            sums = rows.weigh(
-                np.concatenate(
-                    [misfit.response.scores / misfit.noise[:, None], units.unscaled(probe)]
-                )
+            sums = np.concatenate(
+                [misfit.sums, probe if units.roots is None else probe * units.roots]
             )
-            found = _pair_sums(sums, rows.weigh(np.ones(rows.n)), order, sizes, rows.groups.copy())
+            found = _pair_sums(sums, units.all_weights, self._order, self._sizes, self._counts[0])
+        else:
+            scores = np.concatenate([misfit.standard, units.unscaled(probe)])
+            cells = (units.at_rows(self._codes(size)) for size in range(SIZES))
+            found = np.stack([_agreement_within(each, scores, rows) for each in cells], 1)
         found[0] += found[0, :, -1:]
         return found[..., :-1]
 
+    def _codes(self, size: int) -> Indices:
+        codes = np.empty(self._units.n, np.intp)
+        codes[self._order] = (self._sizes > size).cumsum() - 1
+        return codes
 
-_NO_GROUPS = np.empty(0, np.intp)
+
+def _agreement_within(cells: Indices, scores: Floats, rows: Rows) -> Floats:
+    """The agreement (2, m) of `scores` (m, rows) in any `cells` (rows,), between rows or groups."""
+    weighted, counts, weights = rows.weigh(scores), 1.0, np.bincount(cells, rows.weights)
+    if rows.groups is not None:
+        found, inverse = np.unique(rows.groups * len(weights) + cells, return_inverse=True)
+        cells, weighted = (
+            found % len(weights),
+            np.array([np.bincount(inverse, v) for v in weighted]),
+        )
+    elif rows.counted:
+        weighted, counts = scores, rows.weights  # type: ignore[assignment]
+    squares = weighted * weighted
+    total, own, fourth = (
+        np.array([np.bincount(cells, v * counts) for v in power])
+        for power in (weighted, squares, squares * squares)
+    )
+    return np.array([(total**2 - own) @ (1 / weights), 2 * (own**2 - fourth) @ weights**-2.0])
 
 
 def _rows_of_a_unit_agree(misfit: Misfit) -> bool:
     """Whether independent rows with the same Z have more alike residuals than chance gives."""
-    units, scores, rows = misfit.span.units, misfit.response.scores, misfit.span.units.rows
-    sums, weights = misfit.sums * misfit.noise[:, None], units.all_weights
-    own = units.sums(squares := scores * scores)
-    differing = own[0] - sums[0] ** 2 / weights > 1e-9 * own[0]
-    repeated = np.bincount(units.of_row, rows.weights if rows.counted else None) > 1  # type: ignore[arg-type]
-    if differing @ weights <= DIFFERING[misfit.response.even] * (repeated @ weights):
+    units, scores, rows = misfit.span.units, misfit.standard, misfit.span.units.rows
+    assert units.of_row is not None
+    excess, variance = _agreement_within(units.of_row, scores, rows)
+    if not _significant(excess, variance * _repeats(misfit), SURE, misfit.harmless):
         return False
-    if rows.independent:
-        fourth = units.sums(squares * squares)
-    else:
-        unit = units.at_rows(np.arange(units.n))
-        keys = np.arange(rows.n) if rows.groups is None else rows.groups
-        found, inverse = np.unique(keys * units.n + unit, return_inverse=True)
-        squares = np.square([np.bincount(inverse, v) for v in rows.weigh(scores)], dtype=float)
-        in_units = [[np.bincount(found % units.n, v) for v in squares**k] for k in (1, 2)]
-        own, fourth = np.array(in_units, float)
-    excess, variance = (sums * sums - own) @ (1 / weights), 2 * (own * own - fourth) @ weights**-2
-    return _significant(excess, variance * _repeats(misfit), AGREEMENT[0], misfit.harmless)
+    squares, weights = units.sums(np.square(scores[:1]))[0], units.all_weights
+    differing = squares - misfit.scaled[0] ** 2 > 1e-9 * squares
+    repeated = np.bincount(units.of_row, rows.weights if rows.counted else None) > 1
+    return bool(differing @ weights > DIFFERING[misfit.response.even] * (repeated @ weights))
 
 
 def _repeats(misfit: Misfit) -> Floats | float:
@@ -136,9 +147,13 @@ def _repeats(misfit: Misfit) -> Floats | float:
 
 
 def _significant(excess: Floats, variance: Floats, strictness: float, harmless: float) -> bool:
-    """Whether any `excess` (m,) passes, as that of a chi-square with its `variance`."""
+    """Whether any `excess` (m,) passes, as that of a chi-square with its `variance`.
+
+    The `strictness` is that for the first score. The others enter few components.
+    """
     freedom = np.maximum(variance / 2, 1).tolist()
-    return any(e + f > bar(f, strictness, harmless) for e, f in zip(excess, freedom, strict=True))
+    strict = [strictness] + [SURE] * (len(excess) - 1)
+    return any(e + f > bar(f, s, harmless) for e, f, s in zip(excess, freedom, strict, strict=True))
 
 
 def _places(axis: Axis) -> Floats:
@@ -163,14 +178,14 @@ def _interleave(places: Floats, spread: Indices, shift: int, key: Indices) -> No
 
 
 @compiled
-def _cut(keys: Indices, bits: int) -> tuple[Indices, Indices]:
+def _cut(keys: Indices, bits: int) -> tuple[np.ndarray, Indices]:
     """How many partitions start a cell at each of the sorted `keys`, and their numbers of cells.
 
     The higher the bit in which two keys differ, the earlier the halving between them. Each
     partition keeps the halvings of the last that are earlier than their neighbours.
     """
     n = len(keys)
-    sizes, counts, places = np.zeros(n, np.intp), np.zeros(SIZES, np.intp), np.empty(n, np.intp)
+    sizes, counts, places = np.zeros(n, np.int8), np.zeros(SIZES, np.intp), np.empty(n, np.intp)
     for i in range(n):
         places[i] = i
     for size in range(SIZES):
@@ -189,29 +204,32 @@ def _cut(keys: Indices, bits: int) -> tuple[Indices, Indices]:
 
 @compiled
 def _pair_sums(
-    sums: Floats, weights: Floats, order: Indices, sizes: Indices, groups: Indices
+    sums: Floats, weights: Floats, order: np.ndarray, sizes: np.ndarray, cells: int
 ) -> Floats:
-    n = len(order)
-    out, in_group = np.zeros((2, SIZES, len(sums))), np.zeros(len(groups))
-    values, mass = np.empty(n), np.empty(n)
-    for s in range(len(sums)):
-        for i in range(n):
-            values[i], mass[i] = sums[s, order[i]], weights[order[i]]
-        for size in range(SIZES):
-            start = 0
-            for stop in range(1, n + 1):
-                if stop < n and sizes[stop] <= size:
-                    continue
-                total, squares, fourths, weight = 0.0, 0.0, 0.0, 0.0
-                for i in range(start, stop if len(groups) else start):
-                    in_group[groups[order[i]]] += values[i]
-                for i in range(start, stop):
-                    value = values[i]
-                    if len(groups):
-                        value, in_group[groups[order[i]]] = in_group[groups[order[i]]], 0.0
-                    total, weight = total + value, weight + mass[i]
-                    squares, fourths = squares + value * value, fourths + (value * value) ** 2
-                out[0, size, s] += (total * total - squares) / weight
-                out[1, size, s] += 2 * max(squares * squares - fourths, 0.0) / (weight * weight)
-                start = stop
+    """`_agreement_within` the cells of every size, (2, SIZES, m), from the sums in the units."""
+    m, n = sums.shape
+    out, table = np.zeros((2, SIZES, m)), np.zeros((cells, 3 * m + 1))
+    starts, cell = np.empty(len(table), np.intp), -1
+    for i in range(n):
+        cell += sizes[i] > 0
+        starts[cell] = sizes[i] if sizes[i] else starts[cell]
+        for s in range(m):
+            value = sums[s, order[i]]
+            table[cell, 3 * s] += value
+            table[cell, 3 * s + 1] += value * value
+            table[cell, 3 * s + 2] += (value * value) ** 2
+        table[cell, 3 * m] += weights[order[i]]
+    for size in range(SIZES):
+        count, cell = cell + 1, -1
+        for j in range(count):
+            for s in range(m):
+                total, own, fourth = table[j, 3 * s], table[j, 3 * s + 1], table[j, 3 * s + 2]
+                out[0, size, s] += (total * total - own) / table[j, 3 * m]
+                out[1, size, s] += 2 * max(own * own - fourth, 0.0) / table[j, 3 * m] ** 2
+            # The cells of the next size are summed in place.
+            first = starts[j] > size + 1 or j == 0
+            cell += first
+            starts[cell] = starts[j] if first else starts[cell]
+            for k in range(3 * m + 1):
+                table[cell, k] = table[j, k] + (0.0 if first else table[cell, k])
     return out

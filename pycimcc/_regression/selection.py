@@ -69,14 +69,18 @@ class Misfit:
         self.harmless = HARMLESS * units.n**0.5
 
     @cached_property
+    def standard(self) -> Floats:
+        """The scores (m, rows) over their noise."""
+        return np.asarray(self.response.scores / self.noise[:, None])
+
+    @cached_property
     def between(self) -> Floats:
         """The variance (m,) of each score between groups, in units of its noise."""
-        rows = self.span.units.rows
-        return rows.between(self.response.scores) / self.noise**2
+        return self.span.units.rows.between(self.standard)
 
     def strictness(self, tries: float) -> float:
         """The normal quantile for the best of so many `tries`."""
-        return float(-ndtri(self._rate / tries))
+        return float(-ndtri(min(self._rate / tries, 0.5)))
 
 
 @compiled

@@ -24,7 +24,7 @@ MAX_REGIONS = 4
 HIDDEN_UNITS = 1000
 # A curve of k functions leaves of a step about this share of the weight, over k + 2, or
 # twice as much within a region. The estimate errs low, since the exact test follows.
-STEP_NORM = 0.25
+STEP_NORM = 0.3
 
 
 def propose_steps(
@@ -87,7 +87,9 @@ def _peaks_along(axes: list[NumericAxis], sums: Floats) -> tuple[Floats, Indices
 
 
 @compiled
-def _peaks(sums: Floats, order: Indices, codes: Indices, peaks: Floats, places: Indices) -> None:
+def _peaks(
+    sums: Floats, order: np.ndarray, codes: np.ndarray, peaks: Floats, places: Indices
+) -> None:
     n = len(order)
     tied = codes[order[n - 1]] < n - 1
     for s in range(len(sums)):

@@ -13,8 +13,8 @@ from pycimcc._base.compiled import compiled
 
 # Rows handled at once, so that temporaries stay in the processor's cache.
 CHUNK = 8192
-# A term with more entries than this is not stored, which bounds the memory.
-STORED_ENTRIES = 40_000_000
+# A term with more entries or more rows than this is not stored, which bounds the memory.
+STORED_ENTRIES, STORED_ROWS = 40_000_000, 2_000_000
 
 
 class Term(NamedTuple):
@@ -46,7 +46,7 @@ def joined(terms: Sequence[Term], n: int, factors: Floats | None = None) -> Term
             values *= factors[rows]
         return values
 
-    if size * n > STORED_ENTRIES:
+    if size * n > STORED_ENTRIES or n > STORED_ROWS:
         return Term(size, at)
     stored = [at(rows) for rows in chunks(n)]
     return Term(size, lambda rows: stored[rows.start // CHUNK])

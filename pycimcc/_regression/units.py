@@ -8,7 +8,7 @@ turns weighted least squares into plain.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -50,6 +50,12 @@ class Units:
     def all_weights(self) -> Floats:
         """The weights, as an array even where they are all one."""
         return np.ones(self.n) if self.weights is None else self.weights
+
+    def are_copies(self, columns: Iterable[Floats]) -> bool:
+        """Whether some rows share a unit, and all that do agree in these `columns` too."""
+        return self.of_row is not None and all(
+            np.array_equal(self.at_rows(values[self.a_row]), values) for values in columns
+        )
 
     def sorted_by(self, order: Indices) -> Indices:
         """The units in the `order` of their rows."""

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::pycimcc.PycimccWarning")
 NULLS = [
     *("tight", "curved", "shared_scale", "heavy_tails", "product_d2", "binary", "zero_inflated"),
     *("jump", "fast_sine", "rare_binary", "rounded", "moving_skew", "ridge_d3", "many_levels_xy"),
-    *("corner_d2", "disc_d2", "slanted_edge_counts"),
+    *("corner_d2", "disc_d2", "slanted_edge_counts", "two_sums_d20", "sparse_strata"),
 ]
 ALTERNATIVES = [
     *("weak_linear", "sign_flip", "quadratic", "hidden_scale", "binary_link"),

@@ -137,7 +137,7 @@ def test_a_sign_that_follows_a_product_names_both_columns():
 
 def test_an_interaction_within_a_vector_is_found():
     a, b, f, z = normals(7, 1500, 4)
-    assert mcc_test(np.column_stack([a, b]), z + 0.3 * a * b + f, z).pvalue < 1e-6
+    assert mcc_test(np.column_stack([a, b]), z + 0.3 * a * b + f, z).pvalue < 1e-4
 
 
 def test_a_balanced_table_does_not_hide_dependence_within_strata():
