@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,7 +31,7 @@ LINK_DEGREE, DEGREE = 5, 7
 # Squares and products join the weighted sum for at most this many columns.
 QUADRATIC_COLUMNS = 4
 # Gauss-Newton steps stop here, or when one gains too little to matter.
-MAX_STEPS = 20
+MAX_STEPS = 12
 # The bend along a sum is estimated on this many bins. Lines and curves of single columns have
 # taken the other part of it, so its chi-square is about so many times the estimate.
 BINS, BEND = 31, 1.3
@@ -39,6 +40,19 @@ _DERIVATIVE = np.polynomial.chebyshev.chebder(np.eye(DEGREE + 1))[:, 1:]
 _ON_BINS = np.polynomial.chebyshev.chebvander(
     (2 * np.arange(BINS) + 1) / BINS - 1, LINK_DEGREE
 ).T.copy()
+_STEEPEST_AT = np.linspace(-0.45, 0.45, 20)
+_SLOPES = (
+    np.polynomial.chebyshev.chebvander(_STEEPEST_AT, DEGREE - 1).T * (1 - _STEEPEST_AT**2) ** 1.5
+)
+
+
+class _Fit(NamedTuple):
+    """A curve of the sum with `weights`: its `slope`, the next `step`, and the `squares` left."""
+
+    weights: Floats
+    slope: Floats
+    step: Floats
+    squares: float
 
 
 class Polynomials:
@@ -83,7 +97,7 @@ def propose_direction(
     if best:
         weights, term, gain = start
         weights, slope, gained = _climb(
-            weights, term, np.array([fitted, target]), units, misfit.harmless
+            weights, term, np.array([fitted, target]), units, max(misfit.harmless / 4, 2)
         )
         nothing, size = np.empty((0, units.n)), DEGREE + term.size
         tangents = Term(
@@ -137,24 +151,37 @@ def _climb(
     def model(weights: Floats, slope: Floats, part: slice) -> Floats:
         return _model(term.at(part), weights, slope, fitted_and_target, part.start)
 
-    k = term.size
-    slope, step, least, first = np.zeros(DEGREE), np.zeros(k), np.inf, np.inf
-    for turn in range(MAX_STEPS):
-        trial = weights + step
-        gram = inner_products(partial(model, trial, slope), units)
-        curve, further, squares = _solve(gram, k)
-        gain = units.n * (least / max(squares, 1e-12 * gram[0, 0]) - 1)
-        if turn < 2:
-            first = squares
-        elif gain < 0:
-            step /= 4
-            if gain > -enough:
+    def fit(weights: Floats, slope: Floats) -> _Fit:
+        curve, step, squares = _solve(
+            inner_products(partial(model, weights, slope), units), term.size
+        )
+        return _Fit(weights, _DERIVATIVE @ curve, step, squares + 1e-300)
+
+    def gain(trial: _Fit) -> float:
+        return units.n * (best.squares / trial.squares - 1)
+
+    # A step needs the slope of the curve, which only a first fit can give.
+    best = first = fit(weights, fit(weights, np.zeros(DEGREE)).slope)
+    for _ in range(MAX_STEPS):
+        trial = fit(best.weights + best.step, best.slope)
+        if gain(trial) < 0:
+            trial = fit(best.weights + best.step / 4, best.slope)
+        if gain(trial) < enough:
+            best = min(best, trial, key=lambda each: each.squares)
+            steeper = fit(_steeper(best), best.slope)
+            if gain(steeper) < enough:
                 break
-            continue
-        weights, slope, step, least = trial, _DERIVATIVE @ curve, further, squares
-        if turn > 1 and gain < max(enough / 4, 2):
-            break
-    return weights, slope, units.n * (first / (least + 1e-300) - 1)
+            trial = fit(steeper.weights, steeper.slope)
+        best = trial
+    return best.weights, best.slope, units.n * (first.squares / best.squares - 1)
+
+
+def _steeper(fit: _Fit) -> Floats:
+    """Weights that double the resolution where the curve is steepest. Small steps miss that gain."""
+    t = _STEEPEST_AT[np.abs(fit.slope @ _SLOPES).argmax()]
+    weights = 2 * fit.weights
+    weights[0] -= 2 * t / np.sqrt(1 - t * t)
+    return weights
 
 
 @compiled

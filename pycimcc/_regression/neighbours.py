@@ -127,13 +127,16 @@ def _agreement_within(cells: Indices, scores: Floats, rows: Rows) -> Floats:
 
 def _rows_of_a_unit_agree(misfit: Misfit) -> bool:
     """Whether independent rows with the same Z have more alike residuals than chance gives."""
-    units, scores, rows = misfit.span.units, misfit.standard, misfit.span.units.rows
+    units, scores, rows = misfit.span.units, misfit.response.scores, misfit.span.units.rows
+    scores = scores / np.sqrt(rows.mean(scores * scores) + 1e-200)[:, None]
     assert units.of_row is not None
     excess, variance = _agreement_within(units.of_row, scores, rows)
-    if not _significant(excess, variance * _repeats(misfit), SURE, misfit.harmless):
+    # Holding Z exactly fixed is safest, so it needs only a hint while it costs under a third.
+    strictness = HINT if 3 * units.n < rows.effective else SURE
+    if not _significant(excess, variance * _repeats(misfit), strictness, misfit.harmless):
         return False
     squares, weights = units.sums(np.square(scores[:1]))[0], units.all_weights
-    differing = squares - misfit.scaled[0] ** 2 > 1e-9 * squares
+    differing = squares - units.scaled(scores[:1])[0] ** 2 > 1e-9 * squares
     repeated = np.bincount(units.of_row, rows.weights if rows.counted else None) > 1
     return bool(differing @ weights > DIFFERING[misfit.response.even] * (repeated @ weights))
 
