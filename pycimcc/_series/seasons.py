@@ -24,6 +24,8 @@ NEIGHBOURS, NEAREST = 25, 1
 MARGIN = 1.2
 # Series that are mostly gaps, by this ratio of steps to rows, are not searched.
 SPARSEST = 10
+# So many first steps are searched. A season too faint to be seen in them is harmless.
+MOST_STEPS = 2**18
 
 
 def find_period(series: Whitened, known: Sequence[float], level: float) -> float | None:
@@ -32,11 +34,12 @@ def find_period(series: Whitened, known: Sequence[float], level: float) -> float
     The chance of finding one where there is none is about `level`.
     """
     ticks = series.ticks - series.ticks.min()
+    ticks, residual = ticks[ticks < MOST_STEPS], series.residual[ticks < MOST_STEPS]
     span = int(ticks.max()) + 1
     if not 4 * MIN_CYCLES <= span <= SPARSEST * len(ticks):
         return None
     size = 2 * next_fast_len(FINE * span // 2, real=True)
-    power = np.abs(rfft(np.bincount(ticks, series.residual), size)) ** 2
+    power = np.abs(rfft(np.bincount(ticks, residual), size)) ** 2
     ratio, evidence = _lines(power, size / span)
     frequencies = np.arange(len(evidence)) / size
     evidence[frequencies < MIN_CYCLES / span] = 0
