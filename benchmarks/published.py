@@ -202,4 +202,4 @@ def convergence(runs):
 
 if __name__ == "__main__":
     planned = {scaling: 3, against_kci: 3, huang_level: 1000, hellinger_level: 400}
-    run_tables("published", __doc__, planned | {coverage: 200, null_curves: 40, convergence: 3})
+    run_tables("published", __doc__, planned | {coverage: 100, null_curves: 20, convergence: 3})

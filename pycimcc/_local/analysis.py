@@ -20,6 +20,8 @@ from pycimcc._local.windows import Windows
 FUNCTION_BINS = 60
 # Rows per block of a window: few enough to stay in the processor's cache.
 BLOCK_ROWS = 2**13
+# Residuals with less variation than this many average rows have are the regression's error alone.
+VARYING_ROWS = 5
 
 
 class Bins(NamedTuple):
@@ -190,6 +192,8 @@ def _window_fit(x: Side, y: Side, window: Window, ladder: Ladder | None) -> tupl
         simpler = [fitted[each].rho[0] for each in taken[:2]]
         signed = [trend.rho[0] * np.sign(window.covariance[0, sizes[0]]), variance(taken[0])]
     chosen, full = fitted[own], fitted[sizes]
+    if ladder and _least_variance(window.covariance, sizes[0], taken[0]) * n_eff < VARYING_ROWS:
+        chosen = chosen._replace(ranks=(0, 0))
     sums = [
         [_bin_sums(scores, side, part, share) for scores, side in zip(pair, (x, y), strict=True)]
         for part, share, pair in window.pair(chosen.weights)
@@ -206,6 +210,12 @@ def _window_fit(x: Side, y: Side, window: Window, ladder: Ladder | None) -> tupl
         *(_bin_means(each, window.concentration) for each in (left, right)),
         *(np.concatenate([left[0], right[0]]), simpler, signed),
     )
+
+
+def _least_variance(covariance: Floats, p: int, trend: tuple[int, int]) -> float:
+    """That of the trend scores of X or of Y, each of which has variance one over all rows."""
+    variances = covariance.diagonal()
+    return float(min(variances[: trend[0]].sum(), variances[p : p + trend[1]].sum()))
 
 
 def _climb(
