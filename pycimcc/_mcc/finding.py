@@ -17,7 +17,7 @@ from pycimcc._mcc.combination import LandauNull
 from pycimcc._mcc.components import Component
 from pycimcc._mcc.evidence import Evidence
 from pycimcc._mcc.pair import Pair
-from pycimcc._mcc.sandwich import Sandwich
+from pycimcc._mcc.sandwich import FEWEST_FREE, Sandwich
 from pycimcc._mcc.views import MARGINAL, SHAPE, SPREAD, TREND, View, Views
 
 # A component opens its views if it alone would make the test reject at this level.
@@ -52,7 +52,9 @@ class Finding:
     def __init__(self, pair: Pair, evidence: Evidence | None, *, serial: bool = False) -> None:
         self.sample = _copy(pair.sample)
         self.views = Views(pair, self.sample.rows)
-        rank = max(pair.x.span.rank, pair.y.span.rank)
+        fewer, rank = sorted((pair.x.span.rank, pair.y.span.rank))
+        total = self.sample.rows.total
+        self._shared = (max(total - rank, FEWEST_FREE) / max(total - fewer, FEWEST_FREE)) ** 0.5
         self.sandwich = Sandwich(self.sample.rows, rank, serial=serial)
         self._leverage = rank / self.sample.rows.effective
         self.pvalue = float(LandauNull().sf(evidence.statistic)) if evidence else 1.0
@@ -61,10 +63,17 @@ class Finding:
             self._choose(evidence) if evidence else self._evaluate(self._trend)
         )
         self.view = view = estimate.view
-        self.effect = float(size.corrected(estimate.fisher, estimate.error, view.df, view.null_df))
-        self.kind = self._kind()
+        effect = float(size.corrected(estimate.fisher, estimate.error, view.df, view.null_df))
+        self.effect, self.kind = float(self.restore(effect)), self._kind(effect)
         self.ordered = _has_order(self.sample.x) and _has_order(self.sample.y)
-        self.correlation = self.views.correlation if self.ordered else None
+        self.correlation = float(self.restore(self.views.correlation)) if self.ordered else None
+
+    def restore(self, rho: Any) -> Any:
+        """Correlations of the scores, as if X and Y had been regressed on the same terms.
+
+        The noise that only the longer regression removes stays in the other side's residual.
+        """
+        return np.minimum(np.maximum(rho / self._shared, -1.0), 1.0)
 
     def interval(self) -> dict[str, Any]:
         """What the confidence limits are computed from, at any level."""
@@ -93,7 +102,10 @@ class Finding:
         }
         return {
             "upper": upper,
-            "lower": dict(zip(("fisher", "error", "df"), self._lower(), strict=True)),
+            "lower": {
+                **dict(zip(("fisher", "error", "df"), self._lower(), strict=True)),
+                "kept": self._shared,
+            },
             "freedom": float(self.sandwich.freedom),
             "pvalue": self.pvalue,
         }
@@ -121,7 +133,7 @@ class Finding:
         """
         view, rho, _ = estimate
         beyond = max(1 - (self._trend.rho / rho) ** 2, 0.0) if rho else 0.0
-        return math.exp(-self._leverage * beyond * self.views.roughness(view))
+        return self._shared * math.exp(-self._leverage * beyond * self.views.roughness(view))
 
     def _choose(self, evidence: Evidence) -> Estimate:
         """The view of the highest merit. Its true error can only lower the merit that it seems
@@ -217,14 +229,14 @@ class Finding:
                 seen.add(form)
                 yield best
 
-    def _kind(self) -> str:
+    def _kind(self, effect: float) -> str:
         view, views = self.view, self.views
         if views.counts(view.blocks) == views.counts((TREND, TREND)):
             return "trend"
         trends = [self._trend, *(views.along(view.axes, TREND) if view.axes else ())]
         trend = max(each.rho**2 - (each.null_df - 1) * self._estimate.error**2 for each in trends)
         spread = 1.0 if max(view.blocks) == SPREAD else views.overall((SPREAD, SPREAD)).rho
-        return size.kind_of(self.effect, max(trend, 0) ** 0.5, spread, changing=bool(view.axes))
+        return size.kind_of(effect, max(trend, 0) ** 0.5, spread, changing=bool(view.axes))
 
     def _fits(self, view: View) -> bool:
         return size.ROWS_PER_DIRECTION * view.df <= self.sandwich.free

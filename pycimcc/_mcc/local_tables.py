@@ -49,6 +49,8 @@ class AdjustedFit:
         ladder = Ladder((trend, spread, (p, q)), min(max(view.blocks), 2))
         self.fit: LocalFit = local_fit(x, y, sets, ladder)
         self.estimates = estimate_columns(self.fit, level, correct=True)
+        for name in "rho", "lower", "upper":
+            self.estimates[name] = finding.restore(self.estimates[name])
         self.estimates["density"] = densities(self.fit, sets)
         self._finding, self._level = finding, level
         # The window of all rows reports the finding, in which opposite signs do not cancel.
@@ -64,18 +66,20 @@ class AdjustedFit:
         """The correlation of the trend scores with its band, if X and Y have an order."""
         if not self._finding.ordered:
             return {}
-        return dict(zip(SIGNED_COLUMNS, signed_band(self.fit, self._level), strict=True))
+        band = self._finding.restore(signed_band(self.fit, self._level))
+        return dict(zip(SIGNED_COLUMNS, band, strict=True))
 
     def kinds(self) -> list[str]:
         """Each window's kind. One that shows no dependence by itself has that of the finding."""
         rho, clear = self.estimates["rho"], self.estimates["lower"] > 0
         clear[0] &= not self._whole
         kind, view = self._finding.kind, self._finding.view
+        simpler = self._finding.restore(self.fit.simpler)
         changing = kind == "trend" and bool(view.axes)
         # A window that mixes unequal trends links the spreads, which is no finding of its own.
         clear &= not (changing and view.blocks == (TREND, TREND))
         return [
-            kind_of(rho[k], *self.fit.simpler[k], changing=changing) if clear[k] else kind
+            kind_of(rho[k], *simpler[k], changing=changing) if clear[k] else kind
             for k in range(len(rho))
         ]
 

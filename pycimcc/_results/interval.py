@@ -29,11 +29,10 @@ def effect_limits(interval: Mapping[str, Any], alpha: float) -> tuple[float, flo
 
     def limits(limit: Callable[..., Floats], of: Mapping[str, Any]) -> Floats:
         fisher, error, df = (np.array(of[k], float, ndmin=1) for k in ("fisher", "error", "df"))
-        return limit(fisher, error * factor, df, alpha)
+        return np.minimum(limit(fisher, error * factor, df, alpha) / of["kept"], 1.0)
 
     lower = 0.0 if interval["pvalue"] > alpha else limits(lower_limit, interval["lower"])[0]
-    upper = limits(upper_limit, interval["upper"]) / interval["upper"]["kept"]
-    return float(lower), min(float(upper.max()), 1.0)
+    return float(lower), float(limits(upper_limit, interval["upper"]).max())
 
 
 def widening(freedom: Any, alpha: float) -> Any:

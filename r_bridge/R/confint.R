@@ -38,10 +38,10 @@ effect_limits <- function(result, alpha) {
   limit <- function(of, below, least) {
     error <- widening * of$error
     shift <- mapply(noncentral_root, (of$fisher / error)^2, of$df, below)
-    tanh(error * pmax(shift, least))
+    pmin(tanh(error * pmax(shift, least)) / of$kept, 1)
   }
   lower <- if (interval$pvalue > alpha) 0 else limit(interval$lower, 1 - alpha / 2, 0)
-  upper <- pmin(limit(interval$upper, alpha / 2, normal) / interval$upper$kept, 1)
+  upper <- limit(interval$upper, alpha / 2, normal)
   c(min(lower, effect_of(result)), max(upper, effect_of(result)))
 }
 

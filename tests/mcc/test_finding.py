@@ -188,3 +188,13 @@ def test_any_result_is_ordered_and_survives_storage(seed, n, slope, curve, level
 @pytest.mark.parametrize("sizes", [(1, 5), (2, 2), (2, 6), (6, 6), (3, 20)])
 def test_the_degrees_of_freedom_are_the_mean_of_wisharts_largest_root(sizes):
     assert null_degrees(*sizes) == pytest.approx(largest_eigenvalue(*sizes).mean, rel=0.03)
+
+
+def test_a_long_regression_on_one_side_does_not_shrink_the_correlation():
+    def correlation(seed):
+        e, f, z = np.random.default_rng(seed).standard_normal((3, 400))
+        return mcc_test(5 * np.sin(25 * np.tanh(z)) + e, 0.8 * e + 0.6 * f, z)
+
+    results = [correlation(seed) for seed in range(10)]
+    assert min(int(r.diagnostics.tuning["regression_x"].split()[0]) for r in results) > 25
+    assert np.mean([r.correlation for r in results]) == pytest.approx(0.8, abs=0.04)
