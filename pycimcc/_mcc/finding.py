@@ -55,7 +55,7 @@ class Finding:
         fewer, rank = sorted((pair.x.span.rank, pair.y.span.rank))
         total = self.sample.rows.total
         self._shared = (max(total - rank, FEWEST_FREE) / max(total - fewer, FEWEST_FREE)) ** 0.5
-        self.sandwich = Sandwich(self.sample.rows, rank, serial=serial)
+        self.sandwich = Sandwich(self.sample.rows, fewer, serial=serial)
         self._leverage = rank / self.sample.rows.effective
         self.pvalue = float(LandauNull().sf(evidence.statistic)) if evidence else 1.0
         self._trend = self.views.overall((TREND, TREND))

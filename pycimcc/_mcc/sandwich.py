@@ -11,6 +11,9 @@ from pycimcc._local.size import LARGEST_RHO
 
 # However many terms the regressions have, this many rows are taken to be left.
 FEWEST_FREE = 3
+# The groups that make the variance of a correlation have about twice the mean leverage, and the
+# jackknife would divide by the square of one less that: a factor of one plus this over the groups.
+GROUP_LEVERAGE = 4
 
 
 class Sandwich:
@@ -30,7 +33,7 @@ class Sandwich:
         if rows.groups is not None:
             sizes = np.bincount(rows.groups, rows.weights)
             self.freedom = min(max(float(rows.total**2 / (sizes @ sizes)) - 1, 1.0), self.free)
-            self._inflation *= 1 + 1 / self.freedom
+            self._inflation *= 1 + GROUP_LEVERAGE / self.freedom
 
     def variance(self, influence: Floats) -> float:
         """The variance of the weighted mean of `influence` (n,), whose own mean is 0."""
