@@ -54,6 +54,8 @@ class Finding:
         self.views = Views(pair, self.sample.rows)
         fewer, rank = sorted((pair.x.span.rank, pair.y.span.rank))
         total = self.sample.rows.total
+        if self.sample.rows.effective < total:
+            fewer = rank  # Under sampling weights a term's share of the noise is not known.
         self._shared = (max(total - rank, FEWEST_FREE) / max(total - fewer, FEWEST_FREE)) ** 0.5
         self.sandwich = Sandwich(self.sample.rows, fewer, serial=serial)
         self._leverage = rank / self.sample.rows.effective
