@@ -116,8 +116,8 @@ def run(methods, folder, most_runs, output):
     """Run the plan. The methods take turns on each sample, so a busy spell slows them alike."""
     import pycimcc.plugins.causal_learn  # noqa: F401  (registers the test)
 
-    for method in methods:  # Not timed: the first search loads code.
-        search(method, *simulate(np.random.default_rng(0), 100, additive=True))
+    for method in methods:  # Not timed: the first search loads and compiles code.
+        search(method, *simulate(np.random.default_rng(0), 100 if method == "KCI" else 1000, True))
     todo = [
         (case, kind, n, repeat, method)
         for case, ((kind, n), runs) in enumerate(PLAN.items())
