@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 import scenarios
 import scenarios_more
+import scenarios_thin
 import scenarios_unseen
 from joblib import Parallel, delayed
 from level_power_report import report
@@ -26,15 +27,20 @@ from tqdm import tqdm
 import pycimcc
 
 TABLE, R_PEERS = RESULTS / "level_power.csv", RESULTS / "r_peers.csv"
-SUITES = {"standard": scenarios, "more": scenarios_more, "unseen": scenarios_unseen}
+SUITES = {
+    "standard": scenarios,
+    "more": scenarios_more,
+    "unseen": scenarios_unseen,
+    "thin": scenarios_thin,
+}
 KEY = ["hypothesis", "suite", "scenario", "n", "method"]
 # (method, n): runs for a null and for an alternative, in the standard suite and in the others.
 PLAN = {
-    ("mcc", 500): ((2000, 500), (2000, 500)),
-    ("mcc", 100): ((2000, 0), (500, 0)),
-    ("mcc", 5000): ((1000, 0), (250, 0)),
-    ("mcc", 100_000): ((200, 0), (0, 0)),
-    ("mcc", 50): ((1000, 0), (0, 0)),
+    ("mcc", 500): ((2000, 500), (600, 500)),
+    ("mcc", 100): ((1000, 0), (400, 0)),
+    ("mcc", 5000): ((500, 0), (120, 0)),
+    ("mcc", 100_000): ((40, 0), (0, 0)),
+    ("mcc", 50): ((2000, 0), (0, 0)),
     ("Fisher z", 500): ((2000, 500), (2000, 500)),
     ("RCoT", 500): ((300, 500), (300, 500)),
     ("KCI", 500): ((100, 500), (0, 100)),

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 from tabulating import RESULTS, markdown, save_figure
 
-SUITES = ["standard", "more", "unseen"]
+SUITES = ["standard", "more", "unseen", "thin"]
 PEERS = ["Fisher z", "RCoT", "KCI"]
 
 

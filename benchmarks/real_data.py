@@ -64,7 +64,8 @@ def plot(table):
                 row.rejected / row.independences, row.found / row.edges, "o", label=row.method
             )
         axes.axvline(ALPHA, color="0.6", linestyle="--")
-        axes.set(title=f"n = {n:,}", xlabel="share of independences rejected", xlim=(0, None))
+        axes.set(title=f"n = {n:,}", xlabel="share of independences rejected")
+    panels[0].set_xlim(0, 1.1 * (table.rejected / table.independences).max())
     panels[0].set_ylabel("share of edges found")
     panels[0].legend(frameon=False)
     save_figure(figure, "real_data")

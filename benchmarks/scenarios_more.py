@@ -1,8 +1,7 @@
 """Further scenarios, of kinds that `scenarios.py` lacks.
 
 As there, each maps (rng, n) to (x, y, z). A categorical variable is a `pandas.Categorical`, and
-a Z that holds one is a DataFrame. These were in view while `mcc_test` was designed; those in
-`scenarios_unseen.py` were not.
+a Z that holds one is a DataFrame. These were in view while `mcc_test` was designed.
 """
 
 import numpy as np
@@ -264,20 +263,6 @@ def sine_of_product(rng, n):
     e, f, z = draw(rng, n, 2)
     m = np.sin(2 * z.prod(1))
     return m + 0.5 * e, m + 0.5 * f, z
-
-
-@null
-def two_sums_d20(rng, n):
-    e, f, z = draw(rng, n, 20)
-    u, v = (z @ np.linalg.qr(rng.standard_normal((20, 2)))[0]).T
-    return np.tanh(u) + np.abs(v) + 0.7 * e, np.sin(u) + v**2 / 2 + 0.7 * f, z
-
-
-@null
-def sparse_strata(rng, n):
-    z = rng.integers(0, 5, (n, 3))
-    p = rng.uniform(0.1, 0.9, 125)[z @ [1, 5, 25]]
-    return coin(rng, p), coin(rng, p), pd.DataFrame(z).astype("category")
 
 
 @alternative

@@ -1,6 +1,7 @@
-"""Nulls that played no part in the design of `mcc_test`.
+"""Nulls that were written after those of `scenarios_more.py`, to differ from them in kind.
 
-One that is used to choose or to tune anything moves to `scenarios_more.py`.
+They too were in view while the regression on Z was designed. The tables of `real_cases.UNSEEN`
+were not.
 """
 
 import numpy as np

@@ -19,10 +19,9 @@ import pycimcc
 PLAN = {
     (500, 1): 100,
     (500, 3): 100,
-    (2000, 1): 30,
     (2000, 3): 30,
-    (100_000, 1): 11,
-    (100_000, 3): 11,
+    (100_000, 1): 7,
+    (100_000, 3): 7,
     (1_000_000, 1): 3,
     (1_000_000, 3): 3,
 }
@@ -51,23 +50,23 @@ def milliseconds(methods, n, d):
     return {name: np.median(taken) if taken else np.nan for name, taken in times.items()}
 
 
-def peak_megabytes():
+def peak_megabytes(n):
     """The peak of a whole fresh process: the interpreter, the data and one test."""
-    command = [sys.executable, __file__, "--memory"]
+    command = [sys.executable, __file__, "--memory", str(n)]
     return int(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--threads", type=int, default=1)
-    parser.add_argument("--memory", action="store_true", help="print only the peak memory, in MB")
+    parser.add_argument("--memory", type=int, help="print only the peak MB for so many rows")
     args = parser.parse_args()
     if args.memory:
-        pycimcc.mcc_test(*sample(0, 1_000_000, 3))
+        pycimcc.mcc_test(*sample(0, args.memory, 3))
         print(round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6))
         return
     # A child's peak starts from its parent's, so it is measured before the peers are loaded.
-    peak = peak_megabytes()
+    million, ten_million = map(peak_megabytes, (1_000_000, 10_000_000))
 
     import matplotlib.pyplot as plt
     from methods import METHODS
@@ -93,7 +92,8 @@ def main():
     text += (
         f"\nThreads: {args.threads}. From 100,000 rows to a million, the time grows "
         f"{growth[0]:.1f}-fold with one Z column and {growth[1]:.1f}-fold with three. A process "
-        f"that tests a million rows with three peaks at {peak:,} MB, its data included.\n"
+        f"that tests a million rows with three peaks at {million:,} MB, its data included, and "
+        f"with ten million at {ten_million:,} MB.\n"
     )
     print(text)
     (RESULTS / "speed.md").write_text(text)

@@ -3,6 +3,7 @@
 import argparse
 import time
 import warnings
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,12 @@ def standard_error(share, runs):
 def rate(events):
     """The share of true values, and its standard error."""
     return f"{np.mean(events):.3f} ({standard_error(np.mean(events), len(events)):.3f})"
+
+
+def samples(name, make, runs, *arguments):
+    """`make(rng, *arguments)` for `runs` generators that are seeded by the `name`."""
+    for run in range(runs):
+        yield make(np.random.default_rng([zlib.crc32(name.encode()), run]), *arguments)
 
 
 def seconds(call, runs):

@@ -47,4 +47,4 @@ def level(runs):
 
 
 if __name__ == "__main__":
-    run_tables("tails", __doc__, {level: 150_000})
+    run_tables("tails", __doc__, {level: 100_000})

@@ -177,7 +177,7 @@ def _climb(
 
 
 def _steeper(fit: _Fit) -> Floats:
-    """Weights that double the resolution where the curve is steepest. Small steps miss that gain."""
+    """Weights that double the resolution where the curve is steepest, as small steps do not."""
     t = _STEEPEST_AT[np.abs(fit.slope @ _SLOPES).argmax()]
     weights = 2 * fit.weights
     weights[0] -= 2 * t / np.sqrt(1 - t * t)

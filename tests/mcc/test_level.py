@@ -27,8 +27,9 @@ def scenario(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
     import scenarios
     import scenarios_more
+    import scenarios_thin
 
-    return lambda name: getattr(scenarios, name, None) or getattr(scenarios_more, name)
+    return (vars(scenarios_thin) | vars(scenarios_more) | vars(scenarios)).__getitem__
 
 
 @pytest.fixture
