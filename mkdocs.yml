@@ -54,6 +54,7 @@ nav:
   - Methods and evidence:
       - method.md
       - benchmarks.md
+      - benchmark-details.md
       - huang.md
       - hellinger.md
       - paper-tables.md

@@ -3,7 +3,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from tabulating import RESULTS, markdown, save_figure
+from tabulating import markdown, publish, save_figure
 
 SUITES = ["standard", "more", "unseen", "thin"]
 PEERS = ["Fisher z", "RCoT", "KCI"]
@@ -90,6 +90,6 @@ def report(table, r_peers):
         "power": listed(power),
     }
     for name, rows in tables.items():
-        (RESULTS / f"mcc_{name}.md").write_text(markdown(rows))
+        publish(f"mcc_{name}", markdown(rows))
     print(markdown(tables["comparison"]), markdown(tables["level_summary"]), sep="\n")
     plot(level, power)

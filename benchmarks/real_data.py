@@ -15,7 +15,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from methods import METHODS
-from tabulating import RESULTS, markdown, save_figure
+from tabulating import RESULTS, markdown, publish, save_figure
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
@@ -84,7 +84,7 @@ def main():
     table = pd.concat([pd.read_csv(TABLE) if TABLE.exists() else None, pd.DataFrame(rows)])
     table = table.drop_duplicates(["n", "method"], keep="last").sort_values(["n", "method"])
     table.to_csv(TABLE, index=False)
-    (RESULTS / "real_data.md").write_text(text := markdown(table.to_dict("records")))
+    publish("real_data", text := markdown(table.to_dict("records")))
     print(text)
     plot(table)
 

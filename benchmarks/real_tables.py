@@ -1,6 +1,6 @@
 """The level and the time of mcc_test on real tables, beside RCoT.
 
-python benchmarks/real_tables.py [level | speed]
+python benchmarks/real_tables.py [level | level_summary | speed | flights]
 """
 
 from functools import partial
@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from methods import METHODS
 from real_cases import CASES, SEEN, UNSEEN, sample
-from tabulating import run_tables, samples, seconds
+from tabulating import RESULTS, run_tables, samples, seconds
 
 # (method, n): the share of the runs that it gets.
 COLUMNS = {("mcc", 50): 1, ("mcc", 500): 1, ("mcc", 5000): 0.3, ("RCoT", 500): 0.1}
@@ -49,6 +49,15 @@ def level(runs):
         yield row(f"**worst, {group}**", np.nanmax(rates, 0))
 
 
+def level_summary(runs):
+    """The means and the worst cases of the stored `level`."""
+    lines = (RESULTS / "tables_level.md").read_text(encoding="utf-8").splitlines()
+    header, _, *rows = (line.strip("| ").split(" | ") for line in lines)
+    for cells in rows:
+        if cells[0].startswith("**"):
+            yield dict(zip(["tables", *header[1:]], [cells[0].strip("*"), *cells[1:]], strict=True))
+
+
 def speed(runs):
     METHODS["mcc"](*next(drawn("flights", 5000, 1)))
     for n in (500, 5000):
@@ -85,4 +94,4 @@ def flights(runs):
 
 
 if __name__ == "__main__":
-    run_tables("tables", __doc__, {level: 800, speed: 5, flights: 2})
+    run_tables("tables", __doc__, {level: 600, level_summary: 1, speed: 5, flights: 2})

@@ -52,4 +52,4 @@ def weights(runs):
 
 
 if __name__ == "__main__":
-    run_tables("rows", __doc__, {groups: 800, weights: 800})
+    run_tables("rows", __doc__, {groups: 600, weights: 600})

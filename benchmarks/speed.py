@@ -70,7 +70,7 @@ def main():
 
     import matplotlib.pyplot as plt
     from methods import METHODS
-    from tabulating import RESULTS, markdown, save_figure
+    from tabulating import markdown, publish, save_figure
     from threadpoolctl import threadpool_limits
     from tqdm import tqdm
 
@@ -96,7 +96,7 @@ def main():
         f"with ten million at {ten_million:,} MB.\n"
     )
     print(text)
-    (RESULTS / "speed.md").write_text(text)
+    publish("speed", text)
     figure, axes = plt.subplots(figsize=(5, 3.4))
     for name in ("mcc", *PEERS):
         points = [(n, row[name]) for (n, d), row in times.items() if d == 3]

@@ -1,6 +1,7 @@
 """The command line and the Markdown output of benchmarks that are lists of tables."""
 
 import argparse
+import re
 import time
 import warnings
 import zlib
@@ -45,6 +46,16 @@ def markdown(rows):
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
+def publish(name, table):
+    """Store a table in results/, and put it between its marks in the manual."""
+    (RESULTS / f"{name}.md").write_text(table, encoding="utf-8")
+    place = re.compile(f"(?<=<!-- {name} -->\n).*(?=<!-- /{name} -->)", re.DOTALL)
+    for page in FIGURES.parent.glob("*.md"):
+        text, found = place.subn(lambda _: table, page.read_text(encoding="utf-8"))
+        if found:
+            page.write_text(text, encoding="utf-8")
+
+
 def save_figure(figure, name):
     FIGURES.mkdir(exist_ok=True)
     figure.savefig(FIGURES / f"{name}.png", dpi=110, bbox_inches="tight")
@@ -65,5 +76,4 @@ def run_tables(prefix, description, planned_runs):
             text = markdown(list(tables[name](args.runs or planned_runs[tables[name]])))
         print(f"\n{name}\n\n{text}", flush=True)
         if not args.runs:
-            RESULTS.mkdir(exist_ok=True)
-            (RESULTS / f"{prefix}_{name}.md").write_text(text)
+            publish(f"{prefix}_{name}", text)

@@ -15,7 +15,7 @@ from pycimcc._mcc.residuals import Fit
 # that the fitted variances give: upwards by the first share, downwards by the second.
 RAISE, LOWER = 0.5, 2 / 3
 # It is lowered only in the global window, and by a share of at most this over sqrt(n), which is
-# its own standard error for continuous data. So the estimate stays consistent.
+# under two of its standard errors for continuous data. So the estimate stays consistent.
 MOST_LOWERED = 5.0
 # The same for the variance of the one correlation of two trends.
 T_RAISE, T_LOWER, T_MOST = 0.6, 0.5, 3.0

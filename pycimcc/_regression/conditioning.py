@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations
 
@@ -18,11 +19,11 @@ from pycimcc._regression.terms import CHUNK, Term, products
 from pycimcc._regression.units import Cells, Units
 
 # A spare function costs a share 1/n of the information, and a missing one biases the test. So a
-# regression starts with one function for this many rows, whether it needs them or not.
-ROWS_PER_FUNCTION = 10
-# But searching is cheaper than starting with more than this many for a column, or than this many
-# products of two. A sample longer than a chunk starts with products of lines only.
-FIRST_SHAPES, FIRST_PRODUCTS = 7, 18
+# regression starts with a function, and a product of two columns, for so many rows, needed or not.
+ROWS_PER_FUNCTION, ROWS_PER_PRODUCT = 10, 25
+# But searching is cheaper than starting with more shapes of a column, more products, or surfaces
+# of a higher level. A sample longer than a chunk starts with products of lines only.
+FIRST_SHAPES, FIRST_PRODUCTS, FIRST_LEVEL = 7, 18, 3
 # A column is skewed if its line explains less than this share of its squashed values.
 SKEWED = 0.8
 # Columns are kept until they are this close to collinear, since their difference may matter.
@@ -44,7 +45,7 @@ class Conditioning:
             for column, order in zip(z, orders, strict=True)
         ]
         self.numeric = [axis for axis in self.axes if isinstance(axis, NumericAxis)]
-        self.shapes: dict[NumericAxis, int] = {}
+        self.shapes = dict.fromkeys(self.numeric, 1)
         self.level = 0
         self.size = units.evidence()
         if units.n <= max(self.size / ROWS_PER_FUNCTION, 1):
@@ -54,38 +55,38 @@ class Conditioning:
 
     def _first_span(self) -> Span:
         """Categories and lines, as in a linear model, and what else the rows can afford."""
-        units, n = self.units, self.units.n
+        units = self.units
         factors = [axis for axis in self.axes if isinstance(axis, CategoryAxis)]
         factors.sort(key=lambda axis: axis.distinct)
         span = Span.of(units, Cells(units, factors.pop().codes) if factors else None)
         linear = [a.shapes(1) for a in self.numeric] + [a.shapes(a.distinct) for a in factors]
         span = span.extend(linear, COLLINEAR_LINES)
-        pairs = list(combinations(self.numeric, 2))
-        most, chosen = (
-            min(FIRST_PRODUCTS, (units.rows.n_groups or self.size) / ROWS_PER_FUNCTION / 2.5),
-            [],
-        )
-        for level in (1, 2, 3)[: 3 if n <= CHUNK else 1] if len(pairs) <= most else ():
+        surfaces = self._first_surfaces()
+        # Products of lines come on top of the budget, and larger surfaces out of it.
+        spent = sum(term.size for term in surfaces) * (self.level > 1)
+        return span.extend([term for term in (*self._first_curves(spent), *surfaces) if term.size])
+
+    def _first_surfaces(self) -> list[Term]:
+        """Surfaces over all pairs of numeric axes, of the highest `level` that is affordable."""
+        pairs, chosen = list(combinations(self.numeric, 2)), []
+        most = min(FIRST_PRODUCTS, (self.units.rows.n_groups or self.size) / ROWS_PER_PRODUCT)
+        highest = FIRST_LEVEL if self.units.n <= CHUNK else 1
+        for level in range(1, highest + 1) if len(pairs) <= most else ():
             surfaces = [_surface(*pair, level) for pair in pairs]
             if sum(term.size for term in surfaces) <= most:
                 chosen, self.level = surfaces, level
-        terms = []
-        curved = [axis for axis in self.numeric if axis.distinct > 2]
-        self.shapes = dict.fromkeys(self.numeric, 1)
-        for axis in curved:
-            spare = self._spare(axis) - sum(term.size for term in chosen) * (self.level > 1)
-            count = self.shapes[axis] = min(max(int(spare / len(curved)), 1), FIRST_SHAPES)
-            if count > 1:
-                terms.append(axis.shapes(count, skip=1))
-            if count < 3 and axis.straightness < SKEWED:
-                terms.append(axis.shapes(3, skip=2))
-        return span.extend([term for term in terms + chosen if term.size])
+        return chosen
 
-    def _spare(self, axis: NumericAxis) -> float:
-        """The functions that all columns could have, if they were informed like this one."""
-        units = self.units
-        rows = self.size if units.rows.groups is None else units.evidence(axis.codes)
-        return min(rows / ROWS_PER_FUNCTION, units.n / 2)
+    def _first_curves(self, spent: int) -> Iterator[Term]:
+        """The `shapes` beyond the line. A column that varies only between groups gets fewer."""
+        units, curved = self.units, [axis for axis in self.numeric if axis.distinct > 2]
+        for axis in curved:
+            rows = self.size if units.rows.groups is None else units.evidence(axis.codes)
+            spare = min(rows / ROWS_PER_FUNCTION, units.n / 2) - spent
+            count = self.shapes[axis] = min(max(int(spare / len(curved)), 1), FIRST_SHAPES)
+            yield axis.shapes(count, skip=1)
+            if count < 3 and axis.straightness < SKEWED:
+                yield axis.shapes(3, skip=2)
 
     @property
     def saturated(self) -> bool:

@@ -35,7 +35,8 @@ class CurveScan:
 
     def propose(self, misfit: Misfit, shapes: dict[NumericAxis, int]) -> Iterator[Proposal]:
         """For each axis, the degree that Akaike's criterion prefers to its present `shapes`."""
-        strictness = misfit.strictness(len(shapes) / 2)
+        # Bends are the commonest departure from a line, so they pass more easily than other terms.
+        strictness = misfit.strictness(len(shapes) / 3)
         present = np.array([shapes[axis] - (shapes[axis] > 2) for axis in self._axes])
         found = _best_degrees(
             misfit.sums, self._bins, self._tables, present, strictness, misfit.harmless

@@ -75,9 +75,9 @@ class Polynomials:
 def propose_link(misfit: Misfit, fitted: Floats) -> Iterator[Proposal]:
     """A curve of the `fitted` mean (units,), which is independent of the residuals.
 
-    Links are common and small, so they pass more easily than other terms.
+    A discrete column nearly always has such a link, and needs little evidence of it.
     """
-    u, strictness = fitted.copy(), misfit.strictness(1 / 3)
+    u, strictness = fitted.copy(), misfit.strictness(1 if misfit.response.even else 1 / 20)
     gain = _bend(u, misfit.sums, misfit.span.units.all_weights)
     if gain > PROMISING * bar(LINK_DEGREE - 1.0, strictness, misfit.harmless):
         term = Term(LINK_DEGREE, lambda rows: _curve(u[rows], LINK_DEGREE, 0))

@@ -18,10 +18,10 @@ from pycimcc._regression.steps import propose_steps
 
 # How often one search may add a term for pure noise: at first, and once a term has been found,
 # since a function that needs one seldom needs just one.
-FIRST_RATE, LATER_RATE = 0.025, 0.3
-# Another round follows if this one gained so many times a harmless chi-square, since what it left
-# may then not be harmless.
-AGAIN = 12
+FIRST_RATE, LATER_RATE = 0.015, 0.2
+# Another round follows if this one passed its bars by so many times a harmless chi-square, since
+# what it left may then not be harmless.
+AGAIN = 7
 # The regression stops after this many rounds, or at this share of the units that were free.
 MAX_ROUNDS, MAX_SHARE = 5, 0.5
 # The functions that one round may try and that all rounds may add, which bound the time.
@@ -55,12 +55,12 @@ def grow(z: Conditioning, respond: Callable[[Span], Response | None]) -> Growth:
     for _ in range(MAX_ROUNDS):
         if not (proposals := _affordable(search.propose(misfit), limit - span.rank)):
             break
-        span, gains = select(misfit, proposals, limit - span.rank)
+        span, worths = select(misfit, proposals, limit - span.rank)
         if span is misfit.span:
             break
         before = len(added)
-        for proposal, gain in zip(proposals, gains.tolist(), strict=True):
-            if gain:
+        for proposal, worth in zip(proposals, worths.tolist(), strict=True):
+            if worth:
                 added.append(proposal.kind)
                 if proposal.taken:
                     proposal.taken()
@@ -68,9 +68,8 @@ def grow(z: Conditioning, respond: Callable[[Span], Response | None]) -> Growth:
             if z.units.n - span.rank < EXACT_UNITS:
                 return Growth(misfit.span, tuple(added[:before]))
             return Growth(span, tuple(added))
-        spent = span.rank - misfit.span.rank
         misfit = Misfit(span, response, LATER_RATE)
-        if gains.sum() - spent < AGAIN * misfit.harmless:
+        if worths.sum() < AGAIN * misfit.harmless:
             break
     cells, rough = z.neighbourhoods.choose(misfit)
     del misfit, response  # The finer span needs their memory.

@@ -11,7 +11,6 @@ from pycimcc._base.columns import Floats, Indices, Rows
 from pycimcc._base.compiled import compiled
 from pycimcc._regression.axis import Axis, NumericAxis
 from pycimcc._regression.selection import Misfit, bar
-from pycimcc._regression.terms import CHUNK
 from pycimcc._regression.units import Cells, Units
 
 # The bits of a unit's key, and the most that one axis gets.
@@ -19,9 +18,10 @@ KEY_BITS, AXIS_BITS = 62, 14
 # Cells hold about 3, 9, 27, ... units, up to this many sizes.
 SIZES = 4
 # Cells are used when the residuals within them agree by so many standard errors. The smallest cost
-# a third of the information and need to be SURE, unless the next larger agree too. Those cost a
-# ninth, and a HINT in the first score is enough, unless the sample is so long that time counts.
-SURE, HINT, FURTHER = 2.8, 1.4, 0.5
+# a third of the information and need to be SURE, unless the next larger surely agree. Those cost a
+# ninth, and a HINT in the first score is enough for the HINTED numbers of units. With fewer, terms
+# resolve as much as those cells, and with more, a false alarm costs too much time and memory.
+SURE, HINT, FURTHER, HINTED = 2.8, 1.4, 0.5, (300, 10_000)
 # They must leave this share of the rows free.
 FREE_SHARE = 0.3
 # Rows of one unit that hardly ever differ are copies, and their agreement says nothing of Z. This
@@ -64,7 +64,7 @@ class Neighbourhoods:
         excess[0] -= excess[1] * pairs[0] / pairs[1]
         variance[0] = np.maximum(variance[0] - variance[1] / 2, variance[0] / 2)
         variance *= _repeats(misfit)
-        strictness = HINT if units.n <= CHUNK else SURE
+        strictness = HINT if HINTED[0] <= units.n <= HINTED[1] else SURE
         agree = partial(_significant, harmless=misfit.harmless)
         sure = agree(excess[0], variance[0], SURE)
         larger = [
@@ -72,7 +72,9 @@ class Neighbourhoods:
             for size in range(1, SIZES)
             if agree(excess[size], variance[size], strictness if size == 1 else SURE)
         ]
-        finest = sure or (1 in larger and agree(excess[0], variance[0], FURTHER))
+        finest = sure or (
+            agree(excess[1], variance[1], SURE) and agree(excess[0], variance[0], FURTHER)
+        )
         rough = float(sure * nearest.max())
         for size in [0] * finest + [max(size - 1, 1) for size in larger]:
             if self._counts[size] < most:

@@ -91,7 +91,7 @@ def bar(freedom: float, strictness: float, harmless: float) -> float:
 
 
 def select(misfit: Misfit, proposals: Sequence[Proposal], room: int) -> tuple[Span, Floats]:
-    """The span with the proposals that pass, and the chi-square that each of them gained.
+    """The span with the proposals that pass, and the worth of each: its excess over the bar, or 0.
 
     They are tried in the order of their worth, each given those already taken.
     """
@@ -109,10 +109,10 @@ def select(misfit: Misfit, proposals: Sequence[Proposal], room: int) -> tuple[Sp
     inflation = np.ones(len(proposals))
     if len(passing) and not (misfit.response.even and span.units.rows.independent):
         inflation[passing] = _inflation(misfit, outside, scores[passing], mixtures[passing])
-    new, sizes, gains = _take_in_turn(*test, passing, inflation, least, room)
+    new, sizes, worths = _take_in_turn(*test, passing, inflation, least, room)
     if not len(new):
-        return span, gains
-    return span.including(outside, new, tuple(filter(None, sizes.tolist()))), gains
+        return span, worths
+    return span.including(outside, new, tuple(filter(None, sizes.tolist()))), worths
 
 
 def _inflation(misfit: Misfit, outside: Outside, scores: Indices, mixtures: Floats) -> Floats:
@@ -197,7 +197,7 @@ def _take_in_turn(
     least: Floats,
     room: int,
 ) -> tuple[Floats, Indices, Floats]:
-    """The orthonormal mixtures taken, their number at each turn, and each block's gain.
+    """The orthonormal mixtures taken, their number at each turn, and each block's worth.
 
     Each one taken is swept out of `gram` and `products`.
     """
@@ -207,7 +207,7 @@ def _take_in_turn(
         np.zeros((size, size)),
         np.zeros((size, size)),
     )
-    sizes, gains = np.zeros(len(order), np.intp), np.zeros(len(strictness))
+    sizes, worths = np.zeros(len(order), np.intp), np.zeros(len(strictness))
     for i in range(size):
         mixing[i, i] = 1.0
     for turn in range(len(order)):
@@ -215,11 +215,8 @@ def _take_in_turn(
         start, stop = edges[j], edges[j + 1]
         weights, coordinates, _, gain = _trial(gram, products, squares, start, stop, freedom - rank)
         k = len(weights)
-        if (
-            not gain
-            or rank + k > room
-            or gain < inflation[j] * bar(1.0 * k, strictness[j], harmless) + least[j]
-        ):
+        worth = gain / inflation[j] - bar(1.0 * max(k, 1), strictness[j], harmless)
+        if rank + k > room or worth * inflation[j] <= least[j]:
             continue
         shared = np.zeros((k, size))
         for r in range(k):
@@ -233,8 +230,8 @@ def _take_in_turn(
             for s in range(len(products)):
                 _add_to(products[s], -coordinates[s, r], shared[r])
                 squares[s] = max(squares[s] - coordinates[s, r] ** 2, 1e-12)
-        sizes[turn], gains[j], rank = k, gain / inflation[j], rank + k
-    return new[:rank], sizes, gains
+        sizes[turn], worths[j], rank = k, worth, rank + k
+    return new[:rank], sizes, worths
 
 
 @compiled
