@@ -81,7 +81,8 @@ class Design(NamedTuple):
         factor = rows.weights
         if factor is not None and not rows.counted:
             # A heavy row pulls both fits to itself, which would bias the sum by its own product.
-            factor = factor / np.maximum(1 - (x.leverage + y.leverage) / 2, 0.1)
+            # The smaller regression lies nearly within the larger, which alone sets that bias.
+            factor = factor / np.maximum(1 - np.maximum(x.leverage, y.leverage), 0.1)
         return cls(rows, factor, None, variance)
 
     def scale(self, products: Floats, part: slice = slice(None)) -> Floats:
