@@ -87,6 +87,8 @@ def _knots(
         while len(cumulative) and cumulative[high] < below + 1.5:
             high += 1
         quantiles[k] = ordered[low] + (position - below) * (ordered[high] - ordered[low])
+    # A sampled row can weigh less than one, and must still lie between the outer knots.
+    quantiles[0], quantiles[-1] = ordered[0], ordered[-1]
     tied = TIED * (quantiles[size - 1 - size // 4] - quantiles[size // 4])
     merged, count, first, log_slope = np.zeros((3, size)), 0, 0, 0.0
     for k in range(size):

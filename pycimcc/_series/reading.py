@@ -57,13 +57,22 @@ class Source:
 
 @dataclass(frozen=True)
 class Times:
-    """The `column` of times, if there is one. A `guessed` one was only the frame's sole date."""
+    """The `column` of times, if there is one. A `guessed` one was only the frame's sole date.
+
+    An `indexed` one is sorted, but if it repeats without groups it too is only warned of.
+    """
 
     column: Column | None = None
     guessed: bool = False
+    indexed: bool = False
 
     def timeline(self, n: int, groups: Column | None, missing: str) -> Timeline:
-        if self.column is None or not self.guessed or _runs_one_way(self.column, groups):
+        if self.column is None:
+            return lay_out(n, None, groups, missing)
+        repeats = (
+            self.indexed and groups is None and (np.diff(np.sort(self.column.values)) == 0).any()
+        )
+        if not repeats and (not self.guessed or _runs_one_way(self.column, groups)):
             return lay_out(n, self.column, groups, missing)
         doubt = (
             f"The dates in {self.column.name!r} repeat or are out of order, and the rows were "
@@ -80,7 +89,7 @@ def read_times(time: Any, source: Source, data: Any) -> Times:
     if time is not None:
         times = Times(_read_time(source.named(time), source))
     elif len(levels := list(_dated_levels(source.index))) == 1:
-        return Times(levels[0])
+        return Times(levels[0], indexed=True)
     elif source.table is not None and len(labels := date_labels(data, source.table)) == 1:
         times = Times(source.table.column(labels[0]), guessed=True)
     else:

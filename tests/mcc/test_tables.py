@@ -148,3 +148,10 @@ def test_the_level_holds_on_real_rows_that_cluster_in_z(cases, name):
     real = cases("real_cases")
     share = rejected(lambda rng: real.sample(real.CASES[name], rng, 3000), 40)
     assert share <= 0.05 + 3 * error(0.05, 40)
+
+
+def test_an_event_in_rows_that_weigh_little_is_still_a_column():
+    rng = np.random.default_rng(0)
+    event, y = np.arange(200) < 3, rng.standard_normal(200)
+    result = mcc_test(event, y, weights=np.where(event, 0.01, 1))
+    assert result.diagnostics.degenerate is None

@@ -70,7 +70,9 @@ def test_dates_are_found_in_series_in_a_column_and_in_the_option(frame):
 def test_repeated_dates_name_the_remedy(frame):
     twice = np.tile(DAYS[: N // 2], 2)
     with pytest.raises(InputError, match=r"repeats 2020-01-01.*groups="):
-        run(frame.set_axis(twice))
+        run(frame, time=twice)
+    with pytest.warns(ReliabilityWarning, match="repeat.*groups="):
+        assert run(frame.set_axis(twice)).pvalue == run(frame).pvalue
     with pytest.raises(InputError, match="in the unit '0'"):
         run(frame.set_axis(twice), groups=np.arange(N) % 2)
     with pytest.warns(ReliabilityWarning, match="'day' repeat.*groups="):
