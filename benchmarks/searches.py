@@ -25,23 +25,28 @@ SEARCHES = {
     "cells": (neighbours.Neighbourhoods, "choose", (None, 0.0)),
 }
 SIMULATED = scenarios_more.NULLS | scenarios_thin.NULLS
-# name: (the null, n)
+COUNTY = partial(real_cases.sample, real_cases.CASES["county"])
+# name: (the null, n, its share of the runs)
 NULLS = {
-    **{name: (SIMULATED[name], 500) for name in ("fast_sine_d3", "triple_product", "tree_d3")},
-    **{name: (SIMULATED[name], 500) for name in ("steep_binary_d5", "two_sums_d20")},
-    "county": (partial(real_cases.sample, real_cases.CASES["county"]), 5000),
+    **{
+        f"`{name}`": (SIMULATED[name], 500, 1)
+        for name in ("fast_sine_d3", "triple_product", "tree_d3", "two_sums_d20")
+    },
+    "`county`, n = 50": (COUNTY, 50, 8),
+    "`county`, n = 5,000": (COUNTY, 5000, 1),
 }
+
+
+def rate(name, make, n, runs):
+    pvalues = [pycimcc.mcc_test(*s).pvalue for s in samples(name, make, runs, n)]
+    return f"{np.mean(np.array(pvalues) <= 0.05):.2f}"
 
 
 def removed(runs):
     for search in ("nothing", *SEARCHES):
         owner, attribute, nothing = SEARCHES.get(search, (None, None, None))
         with mock.patch.object(owner, attribute, return_value=nothing) if owner else nullcontext():
-            pvalues = {
-                name: [pycimcc.mcc_test(*s).pvalue for s in samples(name, make, runs, n)]
-                for name, (make, n) in NULLS.items()
-            }
-        rates = {f"`{name}`": f"{np.mean(np.array(p) <= 0.05):.2f}" for name, p in pvalues.items()}
+            rates = {name: rate(name, make, n, k * runs) for name, (make, n, k) in NULLS.items()}
         yield {"taken out": search} | rates
 
 
