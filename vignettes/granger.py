@@ -81,7 +81,7 @@ for formula in "emp ~ gsp", "gsp ~ emp":
 print(*result.diagnostics.notes, sep="\n")
 
 # %% [markdown]
-# The evidence is clearer that employment leads. No lag reaches from one state into the next. Each
+# Neither lead is clear. No lag reaches from one state into the next. Each
 # state has its own level, and so has each year, because the states share the national cycle.
 #
 # [The manual](../docs/granger.md) has the options, and the test's level and power.

@@ -65,6 +65,9 @@ class Finding:
             self._choose(evidence) if evidence else self._evaluate(self._trend)
         )
         self.view = view = estimate.view
+        # Searched terms need not take an even share of the noise, so the correction that assumes
+        # it closes at most half of the gap to 1. The upper limit allows for all of it.
+        self._restored = max(self._shared, 2 * estimate.rho / (1 + estimate.rho))
         effect = float(size.corrected(estimate.fisher, estimate.error, view.df, view.null_df))
         self.effect, self.kind = float(self.restore(effect)), self._kind(effect)
         self.ordered = _has_order(self.sample.x) and _has_order(self.sample.y)
@@ -75,7 +78,7 @@ class Finding:
 
         The noise that only the longer regression removes stays in the other side's residual.
         """
-        return np.minimum(np.maximum(rho / self._shared, -1.0), 1.0)
+        return np.minimum(np.maximum(rho / self._restored, -1.0), 1.0)
 
     def interval(self) -> dict[str, Any]:
         """What the confidence limits are computed from, at any level."""
@@ -106,7 +109,7 @@ class Finding:
             "upper": upper,
             "lower": {
                 **dict(zip(("fisher", "error", "df"), self._lower(), strict=True)),
-                "kept": self._shared,
+                "kept": self._restored,
             },
             "freedom": float(self.sandwich.freedom),
             "pvalue": self.pvalue,

@@ -198,3 +198,10 @@ def test_a_long_regression_on_one_side_does_not_shrink_the_correlation():
     results = [correlation(seed) for seed in range(10)]
     assert min(int(r.diagnostics.tuning["regression_x"].split()[0]) for r in results) > 25
     assert np.mean([r.correlation for r in results]) == pytest.approx(0.8, abs=0.04)
+
+
+def test_a_noisy_relation_is_not_reported_as_perfect_when_one_regression_is_longer():
+    for seed in range(10):
+        e, f, z = np.random.default_rng(seed).standard_normal((3, 150))
+        result = mcc_test(e, 6 * np.sin(6 * z) + e + 0.2 * f, z)
+        assert result.conf_int()[0] <= result.effect_size < 0.995
