@@ -22,7 +22,7 @@ from pycimcc._regression.units import Cells, Units
 COLLINEAR = 1e-6
 # Many functions can be nearly collinear though each passes. This share of the threshold is added to
 # their squares, which bounds the weights and so the rounding error.
-RIDGE = 1e-4
+RIDGE = 1e-3
 # Leverages cost n k^2. With more rows than this, and a smaller mean, they are taken to be equal.
 LEVERAGE_ROWS, NEGLIGIBLE_LEVERAGE = 1500, 0.06
 # A term with fewer entries is copied together with the next, which saves more calls than it costs.
