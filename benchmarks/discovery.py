@@ -9,7 +9,6 @@ Each method has its own file in results/discovery/, and all see the same samples
 """
 
 import argparse
-import re
 import time
 import warnings
 from itertools import combinations
@@ -18,11 +17,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from causallearn.search.ConstraintBased.PC import pc
+from tabulating import RESULTS, publish
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-RESULTS = Path(__file__).parent / "results"
-PAGE = Path(__file__).parents[1] / "docs" / "causal-discovery.md"
 ALPHA = 0.01
 NODES, EDGES = 8, 10
 # The name in causal-learn, and its options.
@@ -171,16 +169,12 @@ def report(output):
                 f"| {mean['precision']:.2f} | {mean['recall']:.2f} | {mean['tests']:,.0f} "
                 f"| {mean['seconds']:.2f} | {compared} | {f'{ratio:.3g}' if compared else ''} |"
             )
-    publish("discovery", "\n".join(lines) + "\n", output)
-
-
-def publish(name, table, output=RESULTS):
-    """Store a table. One in results/ also replaces its copy in the manual."""
-    (output / f"{name}.md").write_text(table, encoding="utf-8")
+    text = "\n".join(lines) + "\n"
     if output == RESULTS:
-        place = re.compile(f"(?<=<!-- {name} -->\n).*(?=<!-- /{name} -->)", re.DOTALL)
-        PAGE.write_text(place.sub(table, PAGE.read_text(encoding="utf-8")), encoding="utf-8")
-    print(table)
+        publish("discovery", text)
+    else:
+        (output / "discovery.md").write_text(text, encoding="utf-8")
+    print(text)
 
 
 def main():

@@ -12,9 +12,9 @@ import warnings
 import networkx as nx
 import numpy as np
 from causallearn.utils.cit import CIT
-from discovery import NODES, SHAPES, publish, simulate
+from discovery import NODES, SHAPES, simulate
 from statsmodels.stats.multitest import multipletests
-from tabulating import markdown, rate
+from tabulating import markdown, publish, rate
 from threadpoolctl import threadpool_limits
 from tqdm import trange
 
@@ -100,6 +100,7 @@ def main():
         print(markdown(rows))
     else:
         publish("graph_check", markdown(rows))
+        print(markdown(rows))
 
 
 if __name__ == "__main__":
